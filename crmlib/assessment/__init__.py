@@ -1,0 +1,1 @@
+"""From an edition and its data to sourced parameters, risks and verdicts."""

@@ -1,0 +1,120 @@
+"""The building blocks of the edition's schema."""
+
+from typing import Annotated, Any
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    ConfigDict,
+    Field,
+    PlainSerializer,
+    PlainValidator,
+    WithJsonSchema,
+    model_validator,
+)
+
+from crmlib.errors import suggest
+from crmlib.inputs.glossary import GLOSSARY
+from crmlib.inputs.period import PATTERN, Period
+
+
+class Mistake(ValueError):
+    """A fault in an edition, with its cure and the key that it lies under."""
+
+    def __init__(self, problem: str, cure: str, key: str | None = None) -> None:
+        super().__init__(problem)
+        self.problem, self.cure, self.key = problem, cure, key
+
+
+class Model(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False, defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            for key in data:
+                if key not in cls.model_fields:
+                    cure = suggest(str(key), cls.model_fields)
+                    if key in GLOSSARY and GLOSSARY[key].sections and "assume" in cls.model_fields:
+                        cure = "Put it under 'assume:'."
+                    raise Mistake(f"unknown key '{key}'", cure, key)
+        return data
+
+
+class Assumption(Model):
+    """An assumed value, and where it comes from."""
+
+    value: float
+    source: str | None = None
+
+
+def _ascending(pair: tuple[Any, Any]) -> tuple[Any, Any]:
+    if pair[0] > pair[1]:
+        raise Mistake("the first value is above the second", "Give the lower one first.")
+    return pair
+
+
+Positive = Annotated[float, Field(gt=0)]
+Share = Annotated[float, Field(ge=0, le=1)]
+Probability = Annotated[float, Field(gt=0, le=1)]
+Name = Annotated[str, AfterValidator(lambda name: name.strip().upper())]
+Level = Annotated[int, Field(ge=0, le=700)]
+Levels = Annotated[tuple[Level, Level], AfterValidator(_ascending)]
+Span = Annotated[tuple[Positive, Positive], AfterValidator(_ascending)]
+Months = Annotated[
+    Period,
+    PlainValidator(Period.parse),
+    PlainSerializer(str),
+    WithJsonSchema({"type": "string", "pattern": PATTERN}),
+]
+Assume = dict[str, Assumption]
+
+
+def assume_for(section: str | None) -> tuple[PlainValidator, WithJsonSchema]:
+    """How the `assume:` of one section, or of the whole edition, is checked and described."""
+    terms = {
+        name: term
+        for name, term in GLOSSARY.items()
+        if term.sections and (section is None or section in term.sections)
+    }
+
+    def read(entries: Any) -> Assume:
+        if not isinstance(entries, dict):
+            raise Mistake("this is not a set of names and values", "Write 'name: value' lines.")
+        assumed = {}
+        for name, entry in entries.items():
+            if name not in terms:
+                cure = suggest(name, terms)
+                if name in GLOSSARY:
+                    homes = " or ".join(GLOSSARY[name].sections)
+                    cure = f"Move it to {homes}." if homes else "Set it in the section itself."
+                raise Mistake(f"'{name}' cannot be assumed here", cure, name)
+            try:
+                one = Assumption.model_validate(
+                    entry if isinstance(entry, dict | Assumption) else {"value": entry}
+                )
+            except ValueError:
+                cure = "Give a number, or {value: a number, source: some text}."
+                raise Mistake(f"{entry!r} is not an assumption", cure, name) from None
+            if not terms[name].admits(one.value):
+                cure = f"Give a value {terms[name].span}."
+                raise Mistake(f"{one.value:g} is out of range", cure, name)
+            assumed[name] = one
+        return assumed
+
+    sourced = {
+        "type": "object",
+        "properties": {"value": {"type": "number"}, "source": {"type": "string"}},
+        "required": ["value"],
+        "additionalProperties": False,
+    }
+    properties = {
+        name: {
+            "description": f"{term.meaning}: {term.span}.",
+            "anyOf": [{"type": "number"}, sourced],
+        }
+        for name, term in terms.items()
+    }
+    described = {"type": "object", "properties": properties, "additionalProperties": False}
+    return PlainValidator(read), WithJsonSchema(described)

@@ -1,0 +1,1 @@
+"""The published equations, on floats and arrays. No files, tables or plots."""

@@ -1,0 +1,1 @@
+"""From executed chapters to HTML, PDF, Word, slides and a workbook."""

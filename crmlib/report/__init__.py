@@ -1,0 +1,1 @@
+"""What chapters show: paragraphs, tables and plotly figures."""
