@@ -1,0 +1,88 @@
+"""Words and numbers as the report prints them."""
+
+import math
+import re
+from collections.abc import Iterable
+from numbers import Integral
+from typing import Any
+
+MISSING = "–"
+
+#: What a label's prefix says that it names.
+LABEL_KINDS = {"tab": "Table", "fig": "Figure", "eq": "Equation", "ch": "Appendix"}
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_CONTROLS = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028\u2029\ufffe\uffff]+")
+# Characters that mean something anywhere, then those that do so only at the start of a line.
+_SPECIAL = re.compile(r"[\\`*_{}\[\]<>&$#@|~^!]|^[-+=:%(]")
+_LIST_NUMBER = re.compile(r"^(\d+)([.)])(?= |$)")
+
+
+def one_line(text: object) -> str:
+    """Text with each run of line breaks and other control characters made a space."""
+    return _CONTROLS.sub(" ", str(text)).strip()
+
+
+def escape(text: object) -> str:
+    """Users' text as Markdown that shows exactly that text, on one line."""
+    return _LIST_NUMBER.sub(r"\1\\\2", _SPECIAL.sub(r"\\\g<0>", one_line(text)))
+
+
+def number(value: Any, digits: int = 3) -> str:
+    """A number to so many significant figures, in plain Unicode: 1.04 × 10⁻⁹, 0.0895, 31,857.
+
+    Whole parts are never rounded away, and a value that is exact in fewer figures, such as a
+    target of 5 × 10⁻⁹, is not padded with zeros.
+    """
+    if isinstance(value, Integral):
+        return f"{int(value):,}".replace("-", "−")
+    try:
+        value = float(value)
+    except TypeError:  # None, and pandas' missing values.
+        return MISSING
+    if math.isnan(value):
+        return MISSING
+    sign, size = "−" if value < 0 else "", abs(value)
+    if math.isinf(size):
+        return f"{sign}∞"
+    rounded = f"{size:.{digits - 1}e}"
+    mantissa, exponent = rounded.split("e")[0], int(rounded.split("e")[1])
+    scientific = not -3 <= exponent <= 8
+    text = mantissa if scientific else f"{size:,.{max(0, digits - 1 - exponent)}f}"
+    if "." in text and math.isclose(float(rounded), size, rel_tol=1e-12):
+        text = text.rstrip("0").rstrip(".")
+    power = f" × 10{str(exponent).translate(_SUPERSCRIPTS)}" if scientific else ""
+    return f"{sign}{text}{power}"
+
+
+def percent(share: Any, digits: int = 3) -> str:
+    """A share of one as a percentage: 0.125 is 12.5%."""
+    return MISSING if number(share) == MISSING else f"{number(100.0 * share, digits)}%"
+
+
+def count(n: float, noun: str, plural: str | None = None) -> str:
+    """A number of things: '1 flight', '3,000 flights'."""
+    return f"{number(n)} {noun if n == 1 else plural or noun + 's'}"
+
+
+def listed(items: Iterable[str], conjunction: str = "and") -> str:
+    """Items in a sentence: 'a, b and c'."""
+    words = list(items)
+    if len(words) < 2:
+        return "".join(words)
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
+
+
+def ref(label: str) -> str:
+    """A link to a table, figure, equation or chapter (`ch-lateral`).
+
+    A notebook shows only the word, 'Table'. The book adds the number: 'Table 3'.
+    """
+    return f"[{LABEL_KINDS[label.partition('-')[0]]}](#{label})"
+
+
+def pipe_table(columns: list[str], numeric: list[bool], rows: list[list[str]]) -> str:
+    """A Markdown table of cells that are Markdown already."""
+    lines = [columns, ["--:" if right else ":--" for right in numeric], *rows]
+    cells = ((cell.replace("|", "\\|").replace("\n", " ") for cell in line) for line in lines)
+    return "\n".join(f"| {' | '.join(line)} |" for line in cells)
