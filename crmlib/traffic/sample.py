@@ -1,0 +1,89 @@
+"""The traffic of a period, in the form that every estimator takes."""
+
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from crmlib.inputs.ledger import Ledger
+from crmlib.inputs.period import Period
+from crmlib.models.units import SECONDS_PER_HOUR
+from crmlib.traffic.network import Network
+
+SECONDS_PER_DAY = 86_400
+
+
+@dataclass(eq=False, repr=False)
+class Traffic:
+    """Flights, and where and when they flew.
+
+    Times ending in `_s` are seconds since the period's start, and `day` is the day of the
+    flight's entry, counted from 0. Names are categorical.
+
+    flights
+        One row a flight, indexed from 0: day, entry_time, fir, call_sign, operator,
+        aircraft_type, origin, destination, route, exit_route, entry_fix, exit_fix, entry_level,
+        exit_level, direction, distance_nm, hours, speed_kt and the sample's optional columns.
+    legs
+        One row for each segment flown at a level in scope: flight, day, segment, forward (from
+        the segment's `fix_a` to its `fix_b`), route, level, start_s and end_s. Legs of tracks
+        have segment −1, and lat_start, lon_start, lat_end and lon_end.
+    fix_times
+        One row for each fix passed at a level in scope: flight, day, route, fix, time_s, level,
+        forward (in the route's listed order), reported, entry (the flight's first fix) and
+        speed_kt. Where a flight changes route it has a row on each.
+    """
+
+    kind: Literal["sample", "tracks"]
+    period: Period
+    network: Network | None
+    ledger: Ledger
+    flights: pd.DataFrame
+    legs: pd.DataFrame
+    fix_times: pd.DataFrame
+
+    @property
+    def hours(self) -> float:
+        """Flight hours at the levels in scope."""
+        return float((self.legs["end_s"] - self.legs["start_s"]).sum()) / SECONDS_PER_HOUR
+
+    def select(
+        self, routes: Collection[str] | None = None, flight_levels: tuple[int, int] | None = None
+    ) -> "Traffic":
+        """What was flown on these routes and levels. The flights left are numbered afresh."""
+        on_leg = _chosen(self.legs, routes, flight_levels)
+        at_fix = _chosen(self.fix_times, routes, flight_levels)
+        if on_leg.all() and at_fix.all():
+            return self
+        legs, fix_times = self.legs[on_leg], self.fix_times[at_fix]
+        kept = np.zeros(len(self.flights), dtype=bool)
+        for frame in (legs, fix_times):
+            if len(frame):
+                kept[frame["flight"].to_numpy()] = True
+        number = np.cumsum(kept, dtype=np.int32) - 1
+        legs, fix_times = (
+            frame.assign(flight=number[frame["flight"].to_numpy()]) if len(frame) else frame
+            for frame in (legs, fix_times)
+        )
+        return replace(
+            self,
+            flights=self.flights[kept].reset_index(drop=True),
+            legs=legs.reset_index(drop=True),
+            fix_times=fix_times.reset_index(drop=True),
+        )
+
+    def __repr__(self) -> str:
+        return f"<Traffic of {self.period}: {len(self.flights):,} flights, {self.hours:,.1f} hours>"
+
+
+def _chosen(
+    frame: pd.DataFrame, routes: Collection[str] | None, flight_levels: tuple[int, int] | None
+) -> np.ndarray:
+    chosen = np.ones(len(frame), dtype=bool)
+    if len(frame) and routes is not None:
+        chosen &= frame["route"].isin(list(routes)).to_numpy()
+    if len(frame) and flight_levels is not None:
+        chosen &= frame["level"].between(*flight_levels).to_numpy()
+    return chosen
