@@ -1,0 +1,186 @@
+"""Pairs of flights on adjacent levels that come close, and how they move relative to each other.
+
+Crossing time and passings both start here, for traffic samples and for tracks.
+"""
+
+from collections.abc import Iterator
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pandas as pd
+
+from crmlib.traffic.geodesy import EARTH_RADIUS_NM, Floats, between, positions, unit_vectors
+from crmlib.traffic.neighbours import Indices, Lanes, near_segments, near_track_legs
+from crmlib.traffic.sample import Traffic
+
+#: Sh: aircraft within this horizontal distance of each other are proximate.
+RADIUS_NM = 5.0
+
+#: Tracks at a smaller angle than this, or this near to head-on, count as one track.
+SAME_TRACK_DEG = 5.0
+
+#: Times and distances that differ by less than these are equal but for rounding.
+SAME_TIME_S = 1e-5
+SAME_PLACE_NM = 1e-6
+
+_lanes: WeakKeyDictionary[Traffic, Lanes] = WeakKeyDictionary()
+_found: WeakKeyDictionary[Traffic, dict[float, pd.DataFrame]] = WeakKeyDictionary()
+
+
+def lanes_of(traffic: Traffic) -> Lanes:
+    """The sample's legs in searchable order, sorted once for all estimators."""
+    if traffic not in _lanes:
+        _lanes[traffic] = Lanes(traffic.legs)
+    return _lanes[traffic]
+
+
+def encounters(traffic: Traffic, radius_nm: float = RADIUS_NM) -> pd.DataFrame:
+    """One row for each two legs, 1000 ft apart, that come within the radius at one time.
+
+    Legs of a sample that share a segment are left out: their order alone tells if they pass.
+
+    lower, upper
+        The rows of `traffic.legs`.
+    day, angle_deg
+        The day of the earlier flight, and the angle between the tracks, from 0 to 180.
+    start_s, end_s
+        When both legs are being flown.
+    ahead_start_nm, ahead_end_nm, right_start_nm, right_end_nm
+        Where the upper aircraft then is, from the lower, along and across the line midway
+        between their tracks. It moves steadily from the one place to the other.
+    close_s, latitude, longitude
+        How long they are within the radius, and where.
+    """
+    known = _found.setdefault(traffic, {})
+    if radius_nm not in known:
+        nobody = np.empty(0, dtype=np.intp)
+        batches = [_measure(traffic, nobody, nobody, radius_nm)]
+        batches += [_measure(traffic, *pair, radius_nm) for pair in _candidates(traffic, radius_nm)]
+        known[radius_nm] = pd.concat(batches, ignore_index=True)
+    return known[radius_nm]
+
+
+def on_one_track(angle_deg: Floats) -> np.ndarray:
+    """Whether tracks at these angles are in the same or the opposite direction, not crossing."""
+    return (angle_deg < SAME_TRACK_DEG) | (angle_deg > 180 - SAME_TRACK_DEG)
+
+
+def _candidates(traffic: Traffic, radius_nm: float) -> Iterator[tuple[Indices, Indices]]:
+    if traffic.kind == "tracks":
+        yield from near_track_legs(traffic.legs, radius_nm)
+    elif traffic.network is not None and len(traffic.legs):
+        segments = traffic.network.segments
+        near = near_segments(segments, radius_nm)
+        yield from lanes_of(traffic).meeting(near[~_end_to_end(segments, near)])
+
+
+def _end_to_end(segments: pd.DataFrame, near: pd.DataFrame) -> np.ndarray:
+    """Segments of which one carries straight on from the other: no crossing, and none abeam."""
+    a, b = (unit_vectors(segments[f"lat_{end}"], segments[f"lon_{end}"]) for end in "ab")
+    one, other = near["one"].to_numpy(), near["other"].to_numpy()
+    angle_deg, pole = _midline(_pole(a[one], b[one]), _pole(a[other], b[other]))
+    reach = [_ahead_nm(a[one], end, pole) for end in (b[one], a[other], b[other])]
+    behind = np.maximum(reach[1], reach[2]) < SAME_PLACE_NM
+    beyond = np.minimum(reach[1], reach[2]) > reach[0] - SAME_PLACE_NM
+    return on_one_track(angle_deg) & (behind | beyond)
+
+
+def _measure(traffic: Traffic, lower: Indices, upper: Indices, radius_nm: float) -> pd.DataFrame:
+    flight, day, leg_start_s, leg_end_s = (
+        traffic.legs[name].to_numpy() for name in ("flight", "day", "start_s", "end_s")
+    )
+    start_s = np.maximum(leg_start_s[lower], leg_start_s[upper])
+    end_s = np.minimum(leg_end_s[lower], leg_end_s[upper])
+    together = (end_s - start_s > SAME_TIME_S) & (flight[lower] != flight[upper])
+    lower, upper, start_s, end_s = (each[together] for each in (lower, upper, start_s, end_s))
+
+    own_start, own_end, own_pole = _motion(traffic, lower, start_s, end_s)
+    other_start, other_end, other_pole = _motion(traffic, upper, start_s, end_s)
+    angle_deg, pole = _midline(own_pole, other_pole)
+    ends = ((own_start, other_start), (own_end, other_end))
+    ahead = [_ahead_nm(own, other, pole) for own, other in ends]
+    right = [_dot(own - other, pole) * EARTH_RADIUS_NM for own, other in ends]
+    enters, leaves = _within(ahead, right, radius_nm)
+    close = leaves > enters
+    latitude, longitude = positions(
+        between(own_start[close], own_end[close], (enters + leaves)[close] / 2)
+    )
+    columns = {
+        "lower": lower,
+        "upper": upper,
+        "day": np.minimum(day[lower], day[upper]),
+        "angle_deg": angle_deg,
+        "start_s": start_s,
+        "end_s": end_s,
+        "ahead_start_nm": ahead[0],
+        "ahead_end_nm": ahead[1],
+        "right_start_nm": right[0],
+        "right_end_nm": right[1],
+        "close_s": (leaves - enters) * (end_s - start_s),
+    }
+    kept = {name: values[close] for name, values in columns.items()}
+    return pd.DataFrame({**kept, "latitude": latitude, "longitude": longitude})
+
+
+def _motion(
+    traffic: Traffic, rows: Indices, start_s: Floats, end_s: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """Where each leg's aircraft is at two times, and the pole of its track, which is to its left."""
+
+    def column(name: str) -> np.ndarray:
+        return traffic.legs[name].to_numpy()[rows]
+
+    if not len(rows):
+        return np.empty((0, 3)), np.empty((0, 3)), np.empty((0, 3))
+    if traffic.kind == "tracks" or traffic.network is None:
+        a, b = (unit_vectors(column(f"lat_{e}"), column(f"lon_{e}")) for e in ("start", "end"))
+        pole = _pole_of_heading(column("lat_start"), column("lon_start"), column("track_deg"))
+    else:
+        segments = traffic.network.segments
+        ends = np.stack([unit_vectors(segments[f"lat_{e}"], segments[f"lon_{e}"]) for e in "ab"])
+        segment, forward = column("segment"), column("forward").astype(np.intp)
+        a, b = ends[1 - forward, segment], ends[forward, segment]
+        pole = _pole(a, b)
+    leg_start_s = column("start_s")
+    duration_s = column("end_s") - leg_start_s
+    first, last = (between(a, b, (time - leg_start_s) / duration_s) for time in (start_s, end_s))
+    return first, last, pole
+
+
+def _pole(a: Floats, b: Floats) -> Floats:
+    pole = np.cross(a, b)
+    return pole / np.sqrt(_dot(pole, pole))[:, None]
+
+
+def _pole_of_heading(latitude: Floats, longitude: Floats, track_deg: Floats) -> Floats:
+    north, east = unit_vectors(latitude + 90, longitude), unit_vectors(0, longitude + 90)
+    track = np.radians(track_deg, dtype=float)[:, None]
+    return np.sin(track) * north - np.cos(track) * east
+
+
+def _midline(own_pole: Floats, other_pole: Floats) -> tuple[Floats, Floats]:
+    """The angle between two tracks, and the pole of the line that halves the acute angle."""
+    cosine = np.clip(_dot(own_pole, other_pole), -1, 1)
+    pole = own_pole + np.where(cosine < 0, -1, 1)[:, None] * other_pole
+    # Rounded, so that an angle of exactly 5° or 45° falls on one side wherever it is on the globe.
+    return np.degrees(np.arccos(cosine)).round(6), pole / np.sqrt(_dot(pole, pole))[:, None]
+
+
+def _ahead_nm(own: Floats, other: Floats, pole: Floats) -> Floats:
+    level = _dot(own, other) - _dot(own, pole) * _dot(other, pole)
+    return np.arctan2(_dot(np.cross(own, other), pole), level) * EARTH_RADIUS_NM
+
+
+def _within(ahead: list[Floats], right: list[Floats], radius_nm: float) -> tuple[Floats, Floats]:
+    """The fractions of a straight relative path at which it enters and leaves the circle."""
+    x, y, dx, dy = ahead[0], right[0], ahead[1] - ahead[0], right[1] - right[0]
+    # A pair that keeps its distance is given a vanishing speed: then it is always in, or never.
+    speed_squared = np.maximum(dx**2 + dy**2, 1e-24)
+    nearest = -(x * dx + y * dy) / speed_squared
+    room = nearest**2 + (radius_nm**2 - x**2 - y**2) / speed_squared
+    half = np.sqrt(np.maximum(room, 0))
+    return np.clip(nearest - half, 0, 1), np.clip(nearest + half, 0, 1)
+
+
+def _dot(a: Floats, b: Floats) -> Floats:
+    return np.einsum("ij,ij->i", a, b)

@@ -1,0 +1,174 @@
+"""Which legs on adjacent levels may come near each other, found without trying every pair.
+
+Each search returns row numbers of `Traffic.legs`, the lower leg first. It may return too many
+pairs, never too few: the estimators make the exact test.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from crmlib.models.units import LEVEL_SPACING_FT
+from crmlib.traffic.geodesy import EARTH_RADIUS_NM, Floats, between, distance_nm, unit_vectors
+
+Indices = NDArray[np.intp]
+
+#: Adjacent levels differ by this many flight levels.
+LEVEL_STEP = round(LEVEL_SPACING_FT / 100)
+
+_STRETCH_NM = 4.0
+_BATCH = 500_000
+_MARGIN_S = 1.0
+
+
+def spread(counts: Indices) -> tuple[Indices, Indices]:
+    """For groups of these sizes laid end to end: each member's group, and its place in it."""
+    group = np.repeat(np.arange(len(counts)), counts)
+    return group, np.arange(len(group)) - np.repeat(np.cumsum(counts) - counts, counts)
+
+
+def near_segments(segments: pd.DataFrame, radius_nm: float) -> pd.DataFrame:
+    """The pairs of different segments that come within the radius, each pair once.
+
+    The columns are the two segments, `one` and `other`, and the stretch of each that is near, in
+    fractions of its length: one_from, one_to, other_from and other_to.
+    """
+    from scipy.spatial import KDTree
+
+    counts = np.ceil(segments["length_nm"].to_numpy(float) / _STRETCH_NM).astype(np.intp)
+    segment, part = spread(counts)
+    a, b = (unit_vectors(segments[f"lat_{end}"], segments[f"lon_{end}"]) for end in "ab")
+    middles = between(a[segment], b[segment], (part + 0.5) / counts[segment]) * EARTH_RADIUS_NM
+    close = KDTree(middles).query_pairs(radius_nm + _STRETCH_NM, output_type="ndarray")
+    close = close[segment[close[:, 0]] != segment[close[:, 1]]]
+    columns = {}
+    for name, index in zip(("one", "other"), close.T, strict=True):
+        columns[name] = segment[index]
+        columns[f"{name}_from"] = part[index] / counts[segment[index]]
+        columns[f"{name}_to"] = (part[index] + 1) / counts[segment[index]]
+    widest = {"one_from": "min", "one_to": "max", "other_from": "min", "other_to": "max"}
+    return pd.DataFrame(columns).groupby(["one", "other"], as_index=False).agg(widest)
+
+
+class Lanes:
+    """The legs of a traffic sample, in order of time within each segment, direction and level."""
+
+    def __init__(self, legs: pd.DataFrame) -> None:
+        start_s, end_s = legs["start_s"].to_numpy(float), legs["end_s"].to_numpy(float)
+        keys = (legs["segment"].to_numpy(np.int64) * 1000 + legs["level"].to_numpy()) * 2
+        lane, keys = pd.factorize(keys + legs["forward"].to_numpy(bool), sort=True)
+        # One clock for all lanes, each with its own stretch of it, lets one search serve them all.
+        self._span_s = 3 * (end_s.max(initial=0) - start_s.min(initial=0)) + 4 * _MARGIN_S
+        clock = lane * self._span_s + start_s
+        self._rows = np.argsort(clock)
+        self._clock = clock[self._rows]
+        self._duration_s = (end_s - start_s)[self._rows]
+        size = np.bincount(lane, minlength=len(keys))
+        first = np.cumsum(size) - size
+        self._lanes = pd.DataFrame(
+            {
+                "lane": np.arange(len(keys)),
+                "segment": keys // 2000,
+                "level": keys // 2 % 1000,
+                "forward": keys % 2 == 1,
+                "first": first,
+                "size": size,
+                "shortest_s": np.minimum.reduceat(self._duration_s, first),
+                "longest_s": np.maximum.reduceat(self._duration_s, first),
+            }
+        )
+
+    def sharing(self) -> Iterator[tuple[Indices, Indices]]:
+        """Batches of legs that may be on one segment at one time."""
+        lanes = self._lanes.assign(enters=0.0, leaves=1.0)
+        lanes_above = lanes.assign(level=lanes["level"] - LEVEL_STEP)
+        yield from self._search(lanes.merge(lanes_above, on=["segment", "level"]))
+
+    def meeting(self, near: pd.DataFrame) -> Iterator[tuple[Indices, Indices]]:
+        """Batches of legs that may be on the near stretches of two segments at one time."""
+        one, other = (self._stretches(near, side) for side in ("one", "other"))
+        for lower, upper in ((one, other), (other, one)):
+            upper = upper.assign(level=upper["level"] - LEVEL_STEP)
+            yield from self._search(lower.merge(upper, on=["meeting", "level"]))
+
+    def _stretches(self, near: pd.DataFrame, side: str) -> pd.DataFrame:
+        """The lanes of one side, with the fractions of a leg at which it enters and leaves."""
+        ends = near[[side, f"{side}_from", f"{side}_to"]].set_axis(["segment", "a", "b"], axis=1)
+        lanes = ends.assign(meeting=np.arange(len(ends))).merge(self._lanes, on="segment")
+        a, b, forward = lanes.pop("a"), lanes.pop("b"), lanes["forward"]
+        return lanes.assign(enters=a.where(forward, 1 - b), leaves=b.where(forward, 1 - a))
+
+    def _search(self, pairs: pd.DataFrame) -> Iterator[tuple[Indices, Indices]]:
+        """Look up the legs of the emptier lane of each pair (x is lower, y upper) in the fuller."""
+        lower_is_emptier = pairs["size_x"] <= pairs["size_y"]
+        for batch in _batches(pairs[lower_is_emptier], "size_x"):
+            yield self._look_up(batch, "x", "y")
+        for batch in _batches(pairs[~lower_is_emptier], "size_y"):
+            upper, lower = self._look_up(batch, "y", "x")
+            yield lower, upper
+
+    def _look_up(self, pairs: pd.DataFrame, own: str, other: str) -> tuple[Indices, Indices]:
+        def column(name: str, side: str) -> np.ndarray:
+            return pairs[f"{name}_{side}"].to_numpy()
+
+        pair, place = spread(column("size", own))
+        leg = column("first", own)[pair] + place
+        shift = (column("lane", other) - column("lane", own)) * self._span_s
+        before = shift - column("leaves", other) * column("longest_s", other) - _MARGIN_S
+        after = shift - column("enters", other) * column("shortest_s", other) + _MARGIN_S
+        clock, duration_s = self._clock[leg], self._duration_s[leg]
+        earliest = clock + column("enters", own)[pair] * duration_s + before[pair]
+        latest = clock + column("leaves", own)[pair] * duration_s + after[pair]
+        low = np.searchsorted(self._clock, earliest)
+        # Most legs meet nobody, which the first candidate shows without a second search.
+        found = np.flatnonzero(self._clock.take(low, mode="clip") <= latest)
+        low = low[found]
+        hit, place = spread(np.searchsorted(self._clock, latest[found], side="right") - low)
+        return self._rows[leg[found[hit]]], self._rows[low[hit] + place]
+
+
+def _batches(pairs: pd.DataFrame, size: str) -> Iterator[pd.DataFrame]:
+    batch = pairs[size].to_numpy().cumsum() // _BATCH
+    for first, end in pairwise([*np.flatnonzero(np.diff(batch, prepend=-1)), len(pairs)]):
+        yield pairs.iloc[first:end]
+
+
+def near_track_legs(legs: pd.DataFrame, radius_nm: float) -> Iterator[tuple[Indices, Indices]]:
+    """Batches of legs of tracks that may be within the radius at one time.
+
+    Legs are cut into stretches of limited length and duration. Two that meet have their middles
+    close in space and in time, which a k-d tree for each level finds.
+    """
+    from scipy.spatial import KDTree
+
+    if legs.empty:
+        return
+    ends = [legs[name].to_numpy(float) for name in ("lat_start", "lon_start", "lat_end", "lon_end")]
+    start_s = legs["start_s"].to_numpy(float)
+    duration_s, length_nm = legs["end_s"].to_numpy(float) - start_s, distance_nm(*ends)
+    longest_s, longest_nm = 1.3 * duration_s.mean(), max(1.3 * length_nm.mean(), 0.01)
+    counts = np.ceil(np.maximum(duration_s / longest_s, length_nm / longest_nm)).astype(np.intp)
+    reach_nm = radius_nm + 1.01 * longest_nm
+
+    def tree_of(rows: Indices) -> tuple[Indices, KDTree]:
+        leg, part = spread(counts[rows])
+        leg = rows[leg]
+        share = (part + 0.5) / counts[leg]
+        a, b = unit_vectors(ends[0][leg], ends[1][leg]), unit_vectors(ends[2][leg], ends[3][leg])
+        time: Floats = (start_s[leg] + share * duration_s[leg]) * reach_nm / longest_s
+        points = np.column_stack([(a + share[:, None] * (b - a)) * EARTH_RADIUS_NM, time])
+        return leg, KDTree(points, leafsize=32, balanced_tree=False, compact_nodes=False)
+
+    trees: dict[int, tuple[Indices, KDTree]] = {}
+    for level, rows in sorted(legs.groupby("level").indices.items()):
+        trees = {key: tree for key, tree in trees.items() if key >= level - LEVEL_STEP}
+        upper, tree = trees[level] = tree_of(rows)
+        if level - LEVEL_STEP in trees:
+            lower, tree_below = trees[level - LEVEL_STEP]
+            close = tree_below.sparse_distance_matrix(tree, reach_nm, np.inf, "ndarray")
+            pairs = pd.unique(lower[close["i"]].astype(np.int64) * len(legs) + upper[close["j"]])
+            for first in range(0, len(pairs), _BATCH):
+                yield np.divmod(pairs[first : first + _BATCH], len(legs))
