@@ -1,0 +1,36 @@
+"""Cause codes of deviation reports.
+
+The codes have changed between handbooks. These tables paraphrase the categories that Asia and
+Pacific monitoring agencies commonly use, and have not been checked against an official list. An
+edition replaces either under `causes:`.
+"""
+
+#: Large height deviations.
+HEIGHT = {
+    "A": "Crew did not climb or descend as cleared",
+    "B": "Crew climbed or descended without a clearance",
+    "C": "Airborne equipment operated or interpreted wrongly",
+    "D": "ATC system loop error",
+    "E": "Coordination error between ATC units: human factors",
+    "F": "Coordination error between ATC units: equipment",
+    "G": "Aircraft contingency: unable to hold the level",
+    "H": "Airborne equipment failure",
+    "I": "Turbulence or other weather",
+    "J": "TCAS resolution advisory, followed correctly",
+    "K": "TCAS resolution advisory, not followed correctly",
+    "L": "Aircraft without RVSM approval given RVSM separation",
+    "M": "Other",
+}
+
+#: Large lateral deviations and large longitudinal errors.
+HORIZONTAL = {
+    "A": "Crew deviated without a clearance",
+    "B": "Airborne equipment operated or interpreted wrongly",
+    "C": "Waypoint entered wrongly",
+    "D": "ATC system loop error",
+    "E": "Coordination error between ATC units",
+    "F": "Navigation error or equipment failure",
+    "G": "Turbulence or other weather",
+    "H": "Aircraft without the required PBN approval",
+    "I": "Other",
+}

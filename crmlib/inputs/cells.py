@@ -1,0 +1,110 @@
+"""Columns of names, words and yes-or-no answers, and the parsing of distinct values."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+
+from crmlib.inputs.headings import plain
+from crmlib.inputs.sheet import Sheet
+
+_NO_NAME = frozenset(("", "-", "--", "---", "—", "?", "N/A", "#N/A", "NULL"))
+#: NAN and NA are left out of the set above because a fix can be so named.
+BLANK = _NO_NAME | {"NA", "N.A.", "NAN", "NAT", "NONE", "UNKNOWN", "UNK", "<NA>"}
+
+_YES = frozenset(("y", "yes", "true", "t", "1", "1.0", "x", "si", "sim", "s", "✓", "verdadero"))
+_NO = frozenset(("n", "no", "false", "f", "0", "0.0", "nao", "nil", "none", "falso"))
+
+
+def clean(text: str) -> str:
+    """Upper case with single spaces, less the marks that keep a spreadsheet's cell as text."""
+    if text.isascii() and text.isalnum():
+        return text.upper()
+    text = " ".join(unicodedata.normalize("NFKC", text).split()).upper()
+    text = text.replace("−", "-").replace("–", "-")
+    return re.sub(r"""^=?"(.*)"$|^'(.*?)'?$""", r"\1\2", text).strip()
+
+
+def distinct(sheet: Sheet, name: str) -> tuple[list[str], np.ndarray]:
+    """A column's distinct values, cleaned and with "" for a blank, and each row's index."""
+    values, codes = sheet.cells(name).distinct()
+    return ["" if (text := clean(value)) in BLANK else text for value in values], codes
+
+
+def parse(
+    sheet: Sheet,
+    name: str,
+    texts: tuple[list[str], np.ndarray],
+    read: Callable[[str], float | None],
+    what: str,
+    example: str,
+    needed: bool = False,
+    dispensable: bool = False,
+) -> np.ndarray:
+    """Apply `read` to each distinct value; NaN for a blank.
+
+    Where `read` gives None, the row is refused or, if the cell is `dispensable`, used without it.
+    """
+    values, codes = texts
+    results = [read(value) if value else math.nan for value in values]
+    bad = np.array([result is None for result in results], bool)
+    reason = f"'{{value}}' is not a {what} such as {example}"
+    if dispensable:
+        sheet.repair(bad[codes], name, f"Unreadable {what} ignored", reason)
+    else:
+        sheet.refuse(bad[codes], name, f"Unreadable {what}", reason)
+    if needed:
+        require(sheet, name, np.array([not value for value in values], bool)[codes])
+    return np.array(results, float)[codes]
+
+
+def require(sheet: Sheet, name: str, blank: np.ndarray) -> None:
+    what = re.sub(r" (nm|ft|m|s|deg)$", "", name.replace("_", " "))
+    sheet.refuse(blank, name, f"No {what}", f"The row has no {what}")
+
+
+def categorical(values: list[str], codes: np.ndarray) -> pd.Categorical:
+    """A column of text from values that may repeat; "" is missing."""
+    merged, categories = pd.factorize(pd.Index([v or None for v in values], dtype="str"), sort=True)
+    return pd.Categorical.from_codes(merged.astype(np.int32)[codes], categories, validate=False)
+
+
+def names(sheet: Sheet, name: str, needed: bool = False) -> pd.Categorical:
+    """Fixes, routes, types and call signs: upper case."""
+    values, codes = sheet.cells(name).distinct()
+    column = categorical(["" if (t := clean(v)) in _NO_NAME else t for v in values], codes)
+    if needed:
+        require(sheet, name, column.codes < 0)
+    return column
+
+
+def text(sheet: Sheet, name: str, default: str | None = None) -> pd.Categorical:
+    """Words as they were written, with single spaces."""
+    values, codes = sheet.cells(name).distinct()
+    values = [unicodedata.normalize("NFC", " ".join(value.split())) for value in values]
+    return categorical([default or "" if v.upper() in _NO_NAME else v for v in values], codes)
+
+
+def one_spelling(column: pd.Series) -> pd.Categorical:
+    """Names that differ only in case or accents, all spelt alike: in mixed case if any is."""
+    spellings: dict[str, str] = {}
+    known = list(column.cat.categories)
+    for name in sorted(known, key=lambda name: (name.islower(), name.isupper())):
+        spellings.setdefault(plain(name), name)
+    return categorical(
+        [*(spellings[plain(name)] for name in known), ""], column.cat.codes.to_numpy()
+    )
+
+
+def flags(sheet: Sheet, name: str) -> pd.arrays.BooleanArray:
+    """Yes or no; missing where the cell is blank or says neither."""
+
+    def read(value: str) -> float | None:
+        word = plain(value)
+        return 1.0 if word in _YES else 0.0 if word in _NO else None
+
+    answers = parse(sheet, name, distinct(sheet, name), read, "reply", "Y or N", dispensable=True)
+    return pd.arrays.BooleanArray(answers == 1, np.isnan(answers))

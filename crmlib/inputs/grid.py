@@ -1,0 +1,121 @@
+"""A sheet of cells before anything is known of their meaning."""
+
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from crmlib.errors import InputError
+
+#: The header must be among this many rows at the top.
+HEAD_ROWS = 120
+MAX_COLUMNS = 1000
+
+_PADDING = " \t\r\n\x00\x1a\u00a0\u2007\u202f\u200b\u200e\u200f\u3000\ufeff"
+
+
+def trim(text: str) -> str:
+    return text.strip(_PADDING)
+
+
+@dataclass
+class Cells:
+    """One column, as text. Row i holds `values[codes[i]]`, or `values[i]` if there are no codes.
+
+    A column of a million flights has few distinct values, and only those are parsed.
+    """
+
+    values: pa.Array
+    codes: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, column: pa.Array | pa.ChunkedArray) -> "Cells":
+        if isinstance(column, pa.ChunkedArray):
+            column = column.combine_chunks()
+        if pa.types.is_dictionary(column.type):
+            return cls(pc.utf8_trim(column.dictionary, _PADDING), column.indices.to_numpy())
+        return cls(pc.utf8_trim(column, _PADDING))
+
+    @classmethod
+    def listed(cls, values: list[str], codes: np.ndarray) -> "Cells":
+        return cls(pa.array([trim(value) for value in values], pa.string()), codes)
+
+    @classmethod
+    def blank(cls, rows: int) -> "Cells":
+        return cls.listed([""], np.zeros(rows, np.int32))
+
+    def __len__(self) -> int:
+        return len(self.values if self.codes is None else self.codes)
+
+    def spread(self, results: np.ndarray | pa.Array) -> np.ndarray:
+        """One result for each row, from one for each value."""
+        results = np.asarray(results)
+        return results if self.codes is None else results[self.codes]
+
+    def take(self, rows: np.ndarray) -> "Cells":
+        if self.codes is None:
+            return Cells(self.values.take(rows))
+        return Cells(self.values, self.codes[rows])
+
+    def strings(self) -> pa.Array:
+        return self.values if self.codes is None else self.values.take(self.codes)
+
+    def distinct(self) -> tuple[list[str], np.ndarray]:
+        """The values that occur, and each row's index among them."""
+        if self.codes is None:
+            encoded = self.values.dictionary_encode()
+            return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+        occurs = np.zeros(len(self.values), bool)
+        occurs[self.codes] = True
+        if occurs.all():
+            return self.values.to_pylist(), self.codes
+        renumbered = np.cumsum(occurs, dtype=np.int32) - 1
+        return self.values.filter(occurs).to_pylist(), renumbered[self.codes]
+
+    def filled(self) -> np.ndarray:
+        return self.spread(pc.not_equal(self.values, ""))
+
+
+@dataclass
+class Body:
+    """The rows below a header. `widths` counts each row's cells, where rows can differ in that."""
+
+    columns: list[Cells]
+    widths: np.ndarray | None = None
+    merged: list[tuple[int, int, int]] = field(default_factory=list)  # Column, top and bottom.
+
+
+class Grid(Protocol):
+    """A text file or one sheet of a workbook."""
+
+    name: str
+    head: list[list[str]]
+    delimiter: str | None
+
+    def body(self, start: int, width: int, bulk: set[int]) -> Body:
+        """The rows from index `start`, at least `width` wide. `bulk` columns are mostly unique."""
+        ...
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The most that one input may hold."""
+
+    file: str
+    rows: int
+
+    @property
+    def unpacked_bytes(self) -> int:
+        return min(200 * self.rows, 2_000_000_000)
+
+    def check_rows(self, rows: int) -> None:
+        if rows > self.rows:
+            problem = f"the input has more than the limit of {self.rows:,} rows"
+            raise InputError(self.file, None, problem, "Assess a shorter period at a time.")
+
+    def check_bytes(self, size: int) -> None:
+        if size > self.unpacked_bytes:
+            problem = f"unpacked, it is over the limit of {self.unpacked_bytes // 10**6:,} MB"
+            raise InputError(self.file, None, problem, "Split it into smaller files.")

@@ -1,0 +1,140 @@
+"""What centres report each month: flights monitored, and deviations."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from crmlib.inputs import cells, dates, layouts, numbers, positions
+from crmlib.inputs.duplicates import once_across_files, once_each
+from crmlib.inputs.grid import Cells
+from crmlib.inputs.ledger import Table
+from crmlib.inputs.period import Period
+from crmlib.inputs.sheet import Sheet
+from crmlib.inputs.source import InputFile
+from crmlib.inputs.table import read_table
+
+#: The FIR of monitoring returns that name none.
+ALL_FIRS = "All FIRs"
+
+_MOST_FLIGHTS = 100_000_000
+_NIL = re.compile(r"NIL( (REPORT|RETURN)S?)?|NO (LHD|REPORT|EVENT|OCCURRENCE)S?( REPORTED)?")
+_KINDS = {"LLD": r"LLD|(LARGE )?LATERAL.*", "LLE": r"LLE|(LARGE )?LONGITUDINAL.*"}
+
+
+def read_monitoring(files: Sequence[InputFile], period: Period) -> Table:
+    """Flights monitored, LLD and LLE for each month and FIR. A blank is NaN, not zero."""
+
+    def convert(sheet: Sheet) -> dict[str, Any]:
+        months, _ = dates.of_reports(sheet, period, needed=True)
+        counts = {
+            name: numbers.read(sheet, name, 0, _MOST_FLIGHTS, whole=True)
+            for name in ("flights", "lld", "lle")
+        }
+        for name in ("lld", "lle"):
+            reason = f"'{{value}}' {name.upper()} reports are more than the row's flights"
+            sheet.refuse(counts[name] > counts["flights"], name, "Impossible value", reason)
+            if name in sheet:
+                blank = np.isnan(counts[name]) & (counts["flights"] > 0)
+                reason = "The cell is blank, which means not reported. Write 0 for none"
+                sheet.repair(blank, name, f"No {name.upper()} count", reason)
+        fir = cells.text(sheet, "fir", sheet.file.source.fir or ALL_FIRS)
+        return {"month": dates.month_keys(months), "fir": fir, **counts}
+
+    return once_each(_plain(read_table(files, layouts.MONITORING, convert)), ["month", "fir"])
+
+
+def read_deviation_events(files: Sequence[InputFile], period: Period) -> Table:
+    """Large lateral deviations and large longitudinal errors, one row each."""
+
+    def convert(sheet: Sheet) -> dict[str, Any]:
+        nil = _nil_returns(sheet, ("kind", "cause", "description"))
+        values, codes = cells.distinct(sheet, "kind")
+        kinds = [next((k for k, p in _KINDS.items() if re.fullmatch(p, v)), "") for v in values]
+        kind = cells.categorical(kinds, codes)
+        nil &= kind.codes < 0
+        sheet.refuse(nil, "kind", "Nil return", "The row reports that nothing occurred", False)
+        sheet.refuse(kind.codes < 0, "kind", "Unknown kind", "'{value}' is neither LLD nor LLE")
+        return {**_report(sheet, period, dated=True), "kind": kind}
+
+    return once_across_files(_plain(read_table(files, layouts.DEVIATION_EVENTS, convert)))
+
+
+def read_height_deviations(files: Sequence[InputFile], period: Period) -> Table:
+    """Large height deviations, one row each. A row marked NIL says that its month had none."""
+
+    def convert(sheet: Sheet) -> dict[str, Any]:
+        sizes = ("deviation_ft", "duration_s", "levels_crossed")
+        nil = _nil_returns(sheet, ("cause", "description", "fix", "position", *sizes))
+        deviation = numbers.read(sheet, "deviation_ft", -30_000, 30_000)
+        duration = numbers.read(sheet, "duration_s", 0, 86_400)
+        crossed = np.nan_to_num(numbers.read(sheet, "levels_crossed", 0, 30, whole=True))
+        nil &= (np.nan_to_num(deviation) == 0) & (np.nan_to_num(duration) == 0) & (crossed == 0)
+        reason = "The report gives neither a deviation nor levels crossed"
+        sizeless = ~nil & np.isnan(deviation) & (crossed == 0)
+        sheet.refuse(sizeless, "deviation_ft", "No deviation", reason)
+        return {
+            **_report(sheet, period, dated="date" in sheet or "month" in sheet),
+            "deviation_ft": deviation,
+            "duration_s": duration,
+            "levels_crossed": crossed.astype(int),
+            "nil": nil,
+        }
+
+    return once_across_files(_plain(read_table(files, layouts.HEIGHT_DEVIATIONS, convert)))
+
+
+def read_cross_track_deviations(files: Sequence[InputFile], period: Period | None = None) -> Table:
+    """Measured distances from the route's centre line, each with how often it was seen."""
+
+    def convert(sheet: Sheet) -> dict[str, Any]:
+        count = numbers.read(sheet, "count", 0, 1e9, whole=True, needed="count" in sheet)
+        return {
+            "deviation_nm": numbers.read(sheet, "deviation_nm", -500, 500, needed=True),
+            "route": cells.names(sheet, "route"),
+            "case": cells.text(sheet, "case"),
+            "count": np.where(sheet.refused | np.isnan(count), 1, count).astype(int),
+        }
+
+    return read_table(files, layouts.CROSS_TRACK_DEVIATIONS, convert)
+
+
+def _nil_returns(sheet: Sheet, names: Sequence[str]) -> np.ndarray:
+    """The rows that say NIL in one of these columns. The word is then taken out of them."""
+    nil = np.zeros(len(sheet), bool)
+    for name in filter(sheet.__contains__, names):
+        values, codes = sheet.cells(name).distinct()
+        says = [bool(_NIL.fullmatch(cells.clean(value))) for value in values]
+        nil |= np.array(says, bool)[codes]
+        others = ["" if is_nil else value for is_nil, value in zip(says, values, strict=True)]
+        sheet.columns[name] = Cells.listed(others, codes)
+    return nil
+
+
+def _report(sheet: Sheet, period: Period, dated: bool) -> dict[str, Any]:
+    months, days = dates.of_reports(sheet, period, needed=dated)
+    latitude, longitude = positions.read(sheet, needed=False)
+    causes, codes = cells.distinct(sheet, "cause")
+    # 'Cat E' and 'E - Coordination error' are both E.
+    code = r"^(?:CAT(?:EGORY)?\.? ?)?([A-Z]\d?)(?: ?[-:.)] .*| \(.*)?$"
+    places, place_codes = cells.distinct(sheet, "fix" if "fix" in sheet else "position")
+    return {
+        "month": dates.month_keys(months),
+        "date": days,
+        "fir": cells.text(sheet, "fir", sheet.file.source.fir),
+        "cause": cells.categorical([re.sub(code, r"\1", cause) for cause in causes], codes),
+        "latitude": latitude,
+        "longitude": longitude,
+        "fix": cells.categorical(["" if positions.is_pair(p) else p for p in places], place_codes),
+        "description": cells.text(sheet, "description"),
+    }
+
+
+def _plain(table: Table) -> Table:
+    """Small tables hold plain text, and one spelling of each FIR."""
+    frame = table.frame.assign(fir=cells.one_spelling(table.frame["fir"]))
+    texts = [name for name in frame if isinstance(frame[name].dtype, pd.CategoricalDtype)]
+    kept = {name: "str" for name in texts if name not in ("file", "sheet")}
+    return Table(frame.astype(kept), table.ledger)
