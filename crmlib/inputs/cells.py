@@ -15,6 +15,7 @@ _NO_NAME = frozenset(("", "-", "--", "---", "—", "?", "N/A", "#N/A", "NULL"))
 #: NAN and NA are left out of the set above because a fix can be so named.
 BLANK = _NO_NAME | {"NA", "N.A.", "NAN", "NAT", "NONE", "UNKNOWN", "UNK", "<NA>"}
 
+_EXPONENT = re.compile(r"[0-9](\.[0-9]+)?E\+[0-9]{1,2}")
 _YES = frozenset(("y", "yes", "true", "t", "1", "1.0", "x", "si", "sim", "s", "✓", "verdadero"))
 _NO = frozenset(("n", "no", "false", "f", "0", "0.0", "nao", "nil", "none", "falso"))
 
@@ -25,13 +26,15 @@ def clean(text: str) -> str:
         return text.upper()
     text = " ".join(unicodedata.normalize("NFKC", text).split()).upper()
     text = text.replace("−", "-").replace("–", "-")
+    text = re.sub(r"^([A-Z][A-Z0-9]+)\.$", r"\1", text)
     return re.sub(r"""^=?"(.*)"$|^'(.*?)'?$""", r"\1\2", text).strip()
 
 
 def distinct(sheet: Sheet, name: str) -> tuple[list[str], np.ndarray]:
     """A column's distinct values, cleaned and with "" for a blank, and each row's index."""
     values, codes = sheet.cells(name).distinct()
-    return ["" if (text := clean(value)) in BLANK else text for value in values], codes
+    texts = ("" if (text := clean(value)) in BLANK else text for value in values)
+    return [f"{float(text):.15g}" if _EXPONENT.fullmatch(text) else text for text in texts], codes
 
 
 def parse(

@@ -16,6 +16,7 @@ _TOTAL = (
 )
 #: The columns in which a total's label stands, when it is not the first cell of its row.
 _LABELS = ("year", "month", "date", "fir", "aircraft_type", "route", "route_a", "case")
+_FREE_TEXT = ("fix", "entry_fix", "exit_fix", "call_sign", "description")
 
 
 def find_clutter(
@@ -34,8 +35,8 @@ def find_clutter(
     suspect = columns[anchor].spread(pc.or_(pc.less(values, "+"), pc.greater_equal(values, ":")))
     suspect = suspect.copy()
     labels = {0, *(header.positions[name] for name in _LABELS if name in header.positions)}
-    for cells in (columns[position] for position in labels):
-        if cells.codes is not None:
+    for position, cells in enumerate(columns):
+        if layout.strict or (position in labels and cells.codes is not None):
             suspect |= cells.spread(pc.match_substring_regex(cells.values, _TOTAL))
     rows = np.flatnonzero(suspect)
     filled = np.any([cells.take(rows).filled() for cells in columns], axis=0)
@@ -68,8 +69,10 @@ def _is_total(row: list[str], header: Header, layout: Layout) -> bool:
     named = {name: row[index] for name, index in header.positions.items() if row[index]}
     if any(re.match(_TOTAL, named.get(name, "")) for name in _LABELS):
         return True
-    # TOTAL could be the name of a fix, in a row that lacks nothing.
-    return bool(re.match(_TOTAL, next(filter(None, row))) and layout.missing(named))
+    # In a row that lacks nothing, TOTAL could be a name, or the first word of a description.
+    first = next(filter(None, row))
+    free = any(named.get(name) == first for name in _FREE_TEXT) and not layout.missing(named)
+    return bool(re.match(_TOTAL, first)) and not free
 
 
 def _is_note(row: list[str], layout: Layout) -> bool:

@@ -56,11 +56,14 @@ def to_utf8(data: bytes, file: InputFile) -> tuple[bytes, str | None]:
     encoding = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     encoding, guess = encoding or file.source.encoding or _unmarked_utf16(data), None
     if encoding is None:
-        if b"\0" in data[:4096].rstrip(b"\0") or data.startswith(b"%PDF"):
+        if data[:4096].rstrip(b"\0").count(0) > 2 or data.startswith(b"%PDF"):
             cure = "Save the table as CSV or as an xlsx workbook."
             raise InputError(file.name, None, "it is neither text nor a workbook", cure)
         if data.isascii() or _decodes(data, "utf-8"):
             return data, None
+        mended = data.decode(errors="replace")
+        if len(re.findall(r"[^\x00-\x7f\ufffd]", mended)) > 2 * mended.count("\ufffd"):
+            return mended.encode(), "UTF-8 with some stray bytes"
         encoding = guess = _code_page(data)
     try:
         return data.decode(encoding).encode(), guess

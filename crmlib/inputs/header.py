@@ -61,14 +61,19 @@ def _readings(
     if not any(lower) or any(map(is_numeric, lower)):
         return [single]
     pairs = list(zip_longest(upper, lower, fillvalue=""))
-    if all(map(is_annotation, lower)) and any(words(cell) for cell in lower):
-        units = [[f"{name} ({unit.strip('()[]')})" if unit else name] for name, unit in pairs]
+    if all(map(is_annotation, lower)):
+        units = [
+            [f"{name} ({unit.strip('()[]')})" if words(unit) else name] for name, unit in pairs
+        ]
         return [_recognise(top, top + 2, units, layout, mapped)]
+    # A title, or a form's 'FIR:' and its answer, is no part of the header below it.
+    if sum(map(bool, upper)) < 2 or any(cell.endswith(":") for cell in upper):
+        return [single]
     choices, group = [], ""
     for above, below in pairs:
         group = above or group
         # A heading over a group of columns is written only above the first of them.
-        choices.append([f"{group} {below}".strip(), below, above] if below else [above])
+        choices.append([f"{group} {below}".strip(), below] if below else [above])
     return [single, _recognise(top, top + 2, choices, layout, mapped)]
 
 

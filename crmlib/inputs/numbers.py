@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from crmlib.inputs import cells
+from crmlib.inputs.grid import Cells
 from crmlib.inputs.headings import unit_of
 from crmlib.inputs.sheet import Sheet
 
@@ -92,7 +93,7 @@ def _number(text: str, mark: str, factor: float, units: dict[str, float]) -> flo
         unit := unit_of(suffixed[2])
     ) in units:
         text, factor = suffixed[1], units[str(unit)]
-    text = re.sub(r"^\((.*)\)$|^([\d.,]+)-$", r"-\1\2", text)
+    text = re.sub(r"^\((.*)\)$|^([\d.,]+)-$", r"-\1\2", text.rstrip(",;"))
     text = re.sub(r"(?<=\d)[ '’](?=\d{3}\b)|(?<=^[-+]) ", "", text)
     # A cell that can only be read with the other mark is read with it.
     for each in (mark, _OTHER[mark]):
@@ -137,13 +138,13 @@ def _decimal_mark(sheet: Sheet, name: str, largest: float, whole: bool) -> str:
     raise sheet.error(int(rows[0]) if len(rows) else None, name, problem, cure)
 
 
-def _numeric_columns(sheet: Sheet) -> list:
+def _numeric_columns(sheet: Sheet) -> list[Cells]:
     dated = ("date", "month", "description", "case")
     return [column for name, column in sheet.columns.items() if name not in dated]
 
 
 def _digits(text: str) -> str:
-    return re.sub(r"^\(|\)$| ?[A-Z%]+$", "", cells.clean(text))
+    return re.sub(r"^\(|[),;]$| ?[A-Z%]+$", "", cells.clean(text))
 
 
 def _marks_shown(texts: list[str]) -> set[str]:
