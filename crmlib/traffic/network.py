@@ -46,6 +46,10 @@ class Network:
         """Fixes as unit vectors."""
         return unit_vectors(*np.array([self._positions[fix] for fix in fixes]).reshape(-1, 2).T)
 
+    def distance_nm(self, start: str, end: str) -> float:
+        """The direct distance between two fixes."""
+        return float(distance_nm(*self._positions[start], *self._positions[end]))
+
     def segment(self, start: str, end: str) -> tuple[int, bool]:
         """The segment between neighbouring fixes, and whether start to end is its `forward`."""
         return self._segment_of[start, end]

@@ -78,6 +78,12 @@ class Traffic:
         return f"<Traffic of {self.period}: {len(self.flights):,} flights, {self.hours:,.1f} hours>"
 
 
+def within(level: np.ndarray, flight_levels: tuple[int, int]) -> np.ndarray:
+    """Whether levels are in scope. FL411, China's 12,500 m, is as much in scope as FL410."""
+    lowest, highest = flight_levels
+    return (level >= lowest) & (level <= highest + (highest % 10 == 0))
+
+
 def _chosen(
     frame: pd.DataFrame, routes: Collection[str] | None, flight_levels: tuple[int, int] | None
 ) -> np.ndarray:
@@ -85,5 +91,5 @@ def _chosen(
     if len(frame) and routes is not None:
         chosen &= frame["route"].isin(list(routes)).to_numpy()
     if len(frame) and flight_levels is not None:
-        chosen &= frame["level"].between(*flight_levels).to_numpy()
+        chosen &= within(frame["level"].to_numpy(), flight_levels)
     return chosen

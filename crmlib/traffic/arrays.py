@@ -1,0 +1,32 @@
+"""Array idioms that the estimators share."""
+
+from collections.abc import Iterable
+
+import numpy as np
+import pandas as pd
+
+
+def runs(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
+    """`arange(start, start + count)` for each start and count, end to end."""
+    return np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)
+
+
+def codes(names: pd.Series) -> np.ndarray:
+    """The category numbers of a column of names; −1 where blank."""
+    return np.asarray(names.astype("category").array.codes)
+
+
+def combinations(columns: Iterable[np.ndarray]) -> tuple[np.ndarray, np.ndarray]:
+    """A number for each row's combination of values, and the first row that has each."""
+    key, span = np.zeros(1, dtype=np.int64), 1
+    for column in columns:
+        digit = column if column.dtype.kind == "i" else pd.factorize(column)[0]
+        lowest = int(digit.min(initial=0))
+        base = int(digit.max(initial=0)) - lowest + 1
+        if span * base >= 2**62:
+            key, span = pd.factorize(key)[0], len(key)
+        key, span = key * base + digit - lowest, span * base
+    number, distinct = pd.factorize(key)
+    first = np.empty(len(distinct), dtype=np.int64)
+    first[number[::-1]] = np.arange(len(number))[::-1]
+    return number, first

@@ -1,0 +1,64 @@
+"""Gaps and speed differences between successive flights, for the longitudinal models."""
+
+import numpy as np
+import pandas as pd
+
+from crmlib.traffic.arrays import codes, combinations
+from crmlib.traffic.sample import Traffic
+
+#: Flights further apart than this at entry say nothing about each other's speed.
+_RELATED_MINUTES = 120
+
+
+def entry_gaps(traffic: Traffic) -> pd.DataFrame:
+    """Every gap between successive flights that enter at one fix, on one route, at one level.
+
+    The columns are day (the leader's), route, fix, level, gap_minutes, leader and follower (two
+    flights), and difference_kt (the follower's speed less the leader's). Gaps under the minimum
+    are included. Flights that leave an inner fix in opposite directions do not follow each other.
+    """
+    times = traffic.fix_times
+    entering = times[times["entry"].to_numpy(bool)] if "entry" in times else times.iloc[:0]
+    queue, _ = combinations(
+        [codes(entering["route"]), codes(entering["fix"])]
+        + [entering[name].to_numpy(np.int64) for name in ("level", "forward")]
+    )
+    time_s, speed_kt = entering["time_s"].to_numpy(float), entering["speed_kt"].to_numpy(float)
+    order = _in_turn(queue, time_s, speed_kt)
+    follows = queue[order[1:]] == queue[order[:-1]]
+    leader, follower = order[:-1][follows], order[1:][follows]
+    flight = entering["flight"].to_numpy()
+    gaps = entering[["day", "route", "fix", "level"]].take(leader).reset_index(drop=True)
+    return gaps.assign(
+        gap_minutes=(time_s[follower] - time_s[leader]) / 60,
+        leader=flight[leader],
+        follower=flight[follower],
+        difference_kt=speed_kt[follower] - speed_kt[leader],
+    )
+
+
+def speed_differences(traffic: Traffic) -> pd.DataFrame:
+    """Day, gap_minutes and difference_kt of the successive flights up to two hours apart."""
+    gaps = entry_gaps(traffic)[["day", "gap_minutes", "difference_kt"]]
+    return gaps[gaps["gap_minutes"] <= _RELATED_MINUTES].reset_index(drop=True)
+
+
+def longest_reporting_distance_nm(traffic: Traffic) -> float:
+    """The longest distance between neighbouring fixes that was flown; NaN if none was."""
+    segments = pd.unique(traffic.legs["segment"].to_numpy())
+    segments = segments[segments >= 0]
+    if traffic.network is None or not len(segments):
+        return float("nan")
+    return float(traffic.network.segments["length_nm"].to_numpy()[segments].max())
+
+
+def _in_turn(queue: np.ndarray, time_s: np.ndarray, speed_kt: np.ndarray) -> np.ndarray:
+    """By queue and time. Of two that enter together the slower leads, whatever the rows' order."""
+    key = queue * 2**44 + np.rint(time_s * 1000).astype(np.int64)
+    order = np.argsort(key)
+    same = np.flatnonzero(np.diff(key[order]) == 0)
+    tied = np.zeros(len(order), dtype=bool)
+    tied[same] = tied[same + 1] = True
+    rows = order[tied]
+    order[tied] = rows[np.lexsort((rows, speed_kt[rows], key[rows]))]
+    return order
