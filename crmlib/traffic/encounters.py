@@ -125,7 +125,7 @@ def _measure(traffic: Traffic, lower: Indices, upper: Indices, radius_nm: float)
 def _motion(
     traffic: Traffic, rows: Indices, start_s: Floats, end_s: Floats
 ) -> tuple[Floats, Floats, Floats]:
-    """Where each leg's aircraft is at two times, and the pole of its track, which is to its left."""
+    """Where each aircraft is at two times, and the pole of its track, which is to its left."""
 
     def column(name: str) -> np.ndarray:
         return traffic.legs[name].to_numpy()[rows]

@@ -1,0 +1,159 @@
+"""Position reports sorted into tracks, less the duplicates, spikes and frozen positions."""
+
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from crmlib.models.units import SECONDS_PER_HOUR
+from crmlib.traffic.geodesy import Floats, distance_nm
+from crmlib.traffic.neighbours import Indices, spread
+
+#: An aircraft unheard for longer than this is on another flight.
+FLIGHT_GAP_S = 1800.0
+
+#: How far a position may be out, mostly through late time stamps, without being a jump.
+POSITION_SLACK_NM = 1.0
+
+#: A position repeated for longer than this is no longer being measured.
+FROZEN_S = 60.0
+
+_LONGEST_SPIKES = (1, 2, 4, 8, 16)
+
+
+class Fate(IntEnum):
+    """What became of a report."""
+
+    USED = 0
+    OUT_OF_PERIOD = 1
+    OUT_OF_LEVELS = 2
+    NOT_LEVEL = 3
+    DUPLICATE = 4
+    CONFLICT = 5
+    SPIKE = 6
+    FROZEN = 7
+    ISOLATED = 8
+
+
+@dataclass(frozen=True)
+class Reports:
+    """Reports in order of track, then time. `row` is each one's position in the table read."""
+
+    row: Indices
+    track: Indices
+    time_s: Floats
+    latitude: Floats
+    longitude: Floats
+
+    def without(self, unwanted: np.ndarray) -> "Reports":
+        if not unwanted.any():
+            return self
+        columns = (self.row, self.track, self.time_s, self.latitude, self.longitude)
+        return Reports(*(column[~unwanted] for column in columns))
+
+    def apart_nm(self, one: Indices | slice, other: Indices | slice) -> Floats:
+        north, east = self.latitude, self.longitude
+        return distance_nm(north[one], east[one], north[other], east[other])
+
+    @cached_property
+    def step_nm(self) -> Floats:
+        """From each report to the next."""
+        return self.apart_nm(slice(None, -1), slice(1, None))
+
+    @cached_property
+    def continues(self) -> np.ndarray:
+        """Whether the next report is of the same track."""
+        return np.diff(self.track) == 0
+
+    def jumps(self, fastest_kt: float) -> np.ndarray:
+        """Whether the next report is of the same track, and too far away to be reached."""
+        return self.continues & _too_far(self.step_nm, np.diff(self.time_s), fastest_kt)
+
+
+def clean(frame: pd.DataFrame, time_s: Floats, fastest_kt: float) -> tuple[Reports, np.ndarray]:
+    """The sound reports, and for each row of the table its `Fate` so far."""
+    row, track = _tracks(frame, time_s)
+    where = (frame[name].to_numpy(float)[row] for name in ("latitude", "longitude"))
+    reports = Reports(row, track, time_s[row], *where)
+    fate = np.full(len(frame), Fate.NOT_LEVEL, dtype=np.int8)
+
+    repeated = np.append(False, reports.continues & (np.diff(reports.time_s) == 0))
+    later = np.flatnonzero(repeated)
+    kept = np.maximum.accumulate(np.where(repeated, 0, np.arange(len(repeated))))[later]
+    elsewhere = reports.apart_nm(kept, later) > POSITION_SLACK_NM
+    fate[reports.row[later]] = np.where(elsewhere, Fate.CONFLICT, Fate.DUPLICATE)
+    reports = reports.without(repeated)
+
+    for reason, find in ((Fate.FROZEN, _frozen), (Fate.SPIKE, _spikes), (Fate.SPIKE, _strays)):
+        unwanted = find(reports, fastest_kt)
+        fate[reports.row[unwanted]] = reason
+        reports = reports.without(unwanted)
+    return reports, fate
+
+
+def _tracks(frame: pd.DataFrame, time_s: Floats) -> tuple[Indices, Indices]:
+    """The rows in order, and their tracks: one aircraft, one call sign, and no long silence."""
+    flight_id, address, call_sign = (
+        frame[name].cat.codes.to_numpy(np.int64) + 1
+        for name in ("flight_id", "icao24", "call_sign")
+    )
+    aircraft = flight_id * (address.max() + 1) + address
+    aircraft = np.where(aircraft > 0, aircraft, -call_sign)
+    row = np.lexsort((time_s, aircraft))
+    begins = (np.diff(aircraft[row]) != 0) | (np.diff(time_s[row]) > FLIGHT_GAP_S)
+    spell = np.append(0, np.cumsum(begins))
+    call_sign = call_sign[row]
+    if call_sign.any() and not call_sign.all():
+        # ADS-B sends the call sign apart from the position, so some reports lack it.
+        heard = pd.Series(call_sign, dtype=float).where(call_sign > 0).groupby(spell).ffill()
+        call_sign = heard.groupby(spell).bfill().fillna(0).to_numpy(np.int64)
+    track = spell * (call_sign.max() + 1) + call_sign
+    order = np.argsort(track, kind="stable")
+    return row[order], track[order]
+
+
+def _too_far(length_nm: Floats, duration_s: Floats, fastest_kt: float) -> np.ndarray:
+    return length_nm > fastest_kt * duration_s / SECONDS_PER_HOUR + POSITION_SLACK_NM
+
+
+def _frozen(reports: Reports, _: float) -> np.ndarray:
+    """The repeats of a position that a receiver kept on giving after it lost the aircraft."""
+    still = (np.diff(reports.latitude) == 0) & (np.diff(reports.longitude) == 0)
+    edges = np.flatnonzero(np.diff(still & reports.continues, prepend=False, append=False))
+    first, last = edges[::2], edges[1::2]
+    long = reports.time_s[last] - reports.time_s[first] > FROZEN_S
+    return _marked(len(reports.row), first[long], last[long])
+
+
+def _spikes(reports: Reports, fastest_kt: float) -> np.ndarray:
+    """Short runs of reports between two jumps, where the track goes on well without them."""
+    spikes = np.zeros(len(reports.row), dtype=bool)
+    jumps = np.flatnonzero(reports.jumps(fastest_kt))
+    for longest in _LONGEST_SPIKES:
+        before, after = jumps[:-1], jumps[1:] + 1
+        duration_s = reports.time_s[after] - reports.time_s[before]
+        found = (after - before - 1 <= longest) & (reports.track[before] == reports.track[after])
+        found &= ~_too_far(reports.apart_nm(before, after), duration_s, fastest_kt)
+        # Of runs that follow one another, every second is the true track between two spikes.
+        index = np.arange(len(found))
+        found &= (index - np.maximum.accumulate(np.where(found, -1, index))) % 2 == 1
+        spikes |= _marked(len(spikes), before[found], after[found] - 1)
+        jumps = np.delete(jumps, np.concatenate([index[found], index[found] + 1]))
+    return spikes
+
+
+def _strays(reports: Reports, fastest_kt: float) -> np.ndarray:
+    """Reports that cannot be reached from any neighbour."""
+    jumps = np.pad(reports.jumps(fastest_kt), 1)
+    steps = np.pad(reports.continues, 1) & ~jumps
+    return (jumps[:-1] | jumps[1:]) & ~(steps[:-1] | steps[1:])
+
+
+def _marked(size: int, after: Indices, last: Indices) -> np.ndarray:
+    """A mask of the runs that start after one index and end at another."""
+    run, place = spread(last - after)
+    mask = np.zeros(size, dtype=bool)
+    mask[after[run] + 1 + place] = True
+    return mask

@@ -1,0 +1,18 @@
+"""Cross-track deviations, as tracks measure them against the routes."""
+
+import pandas as pd
+
+from crmlib.traffic.sample import Traffic
+
+
+def cross_track_deviations(traffic: Traffic) -> pd.DataFrame:
+    """One row a measurement: day, route and deviation_nm, positive to the aircraft's right.
+
+    Successive reports repeat each other, so a flight is measured once in about five minutes, and
+    at least once on each segment that it follows. Empty without routes, and for a traffic sample.
+    """
+    columns = ["day", "route", "deviation_nm"]
+    if "deviation_nm" not in traffic.legs:
+        return pd.DataFrame(columns=columns)
+    measured = traffic.legs.loc[traffic.legs["deviation_nm"].notna(), columns]
+    return measured.astype({"deviation_nm": float}).reset_index(drop=True)
