@@ -7,9 +7,15 @@ from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 
+from crmlib.inputs.grid import Cells
 from crmlib.inputs.headings import plain
 from crmlib.inputs.sheet import Sheet
+
+#: Categories are put in alphabetical order, unless there are more than this.
+MOST_SORTED = 20_000
 
 _NO_NAME = frozenset(("", "-", "--", "---", "—", "?", "N/A", "#N/A", "NULL"))
 #: NAN and NA are left out of the set above because a fix can be so named.
@@ -71,14 +77,30 @@ def require(sheet: Sheet, name: str, blank: np.ndarray) -> None:
 
 def categorical(values: list[str], codes: np.ndarray) -> pd.Categorical:
     """A column of text from values that may repeat; "" is missing."""
-    merged, categories = pd.factorize(pd.Index([v or None for v in values], dtype="str"), sort=True)
-    return pd.Categorical.from_codes(merged.astype(np.int32)[codes], categories, validate=False)
+    return _categorical(Cells(pa.array(values, pa.string()), codes))
+
+
+def _categorical(column: Cells) -> pd.Categorical:
+    encoded = pc.if_else(pc.equal(column.values, ""), None, column.values).dictionary_encode()
+    codes, known = encoded.indices.fill_null(-1).to_numpy(), encoded.dictionary
+    if len(known) <= MOST_SORTED:
+        order = pc.sort_indices(known).to_numpy()
+        codes, known = np.append(np.argsort(order), -1)[codes], known.take(order)
+    categories = pd.Index(pd.array(known, dtype="str"))
+    return pd.Categorical.from_codes(column.spread(codes), categories, validate=False)
 
 
 def names(sheet: Sheet, name: str, needed: bool = False) -> pd.Categorical:
     """Fixes, routes, types and call signs: upper case."""
-    values, codes = sheet.cells(name).distinct()
-    column = categorical(["" if (t := clean(v)) in _NO_NAME else t for v in values], codes)
+    source = sheet.cells(name).compact()
+    texts = pc.ascii_upper(source.values)
+    # There can be a million call signs, so only the untidy ones pass through Python.
+    untidy = pc.or_(pc.invert(pc.ascii_is_alnum(texts)), pc.equal(texts, "NULL"))
+    if untidy.true_count:
+        values, codes = Cells(texts.filter(untidy)).distinct()
+        tidied = ["" if (text := clean(value)) in _NO_NAME else text for value in values]
+        texts = pc.replace_with_mask(texts, untidy, pa.array(tidied, pa.string()).take(codes))
+    column = _categorical(Cells(texts, source.codes))
     if needed:
         require(sheet, name, column.codes < 0)
     return column

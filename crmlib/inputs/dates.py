@@ -199,7 +199,9 @@ class _Settler:
         usual = self._usual_order()
         if len(inside) == 2 and (usual is None or len(self.shown) == 2):
             return list(found.values())
-        usual = usual or (DAY_FIRST if any(map(self._count, _ORDERS)) else self._closer_order())
+        # With no reading in the period, the order only decides which dates are said to be held.
+        unsettled = not any(map(self._count, _ORDERS))
+        usual = usual or (min(_ORDERS, key=self._span) if unsettled else DAY_FIRST)
         if inside == [_OTHER[usual]] and not self._belongs(found[usual], usual):
             self.turned.add(value)
             return [found[inside[0]]]
@@ -210,13 +212,16 @@ class _Settler:
     def _usual_order(self) -> str | None:
         if len(self.shown) == 1:
             return next(iter(self.shown))
+        # A sample is a run of days, and not the same day of three or more months.
+        closer = min(_ORDERS, key=self._span)
+        if len(self.doubtful) >= 3 and self._span(closer) < 12:
+            return closer
         first, second = map(self._count, _ORDERS)
         return None if first == second else DAY_FIRST if first > second else MONTH_FIRST
 
-    def _closer_order(self) -> str:
-        """With no reading in the period, the order only decides which dates are said to be held."""
-        days = {order: [found[order] for found in self.doubtful.values()] for order in _ORDERS}
-        return min(_ORDERS, key=lambda order: max(days[order]) - min(days[order]))
+    def _span(self, order: str) -> int:
+        days = [found[order] for found in self.doubtful.values()]
+        return (max(days) - min(days)).days
 
     def _belongs(self, day: date, order: str) -> bool:
         """Whether a day outside the period is one of a run: the file goes on past the period."""
@@ -225,9 +230,8 @@ class _Settler:
             (other.year, other.month) == (day.year, day.month) for other in held
         ):
             return True
-        exchanged = date(day.year, day.day, day.month)
-        next_to = bool(held & {day - timedelta(1), day + timedelta(1)})
-        return next_to and (exchanged in held or not any(map(self._inside, held)))
+        strays = sum(not self._inside(other) and other.day == day.day for other in held)
+        return not strays and bool(held & {day - timedelta(1), day + timedelta(1)})
 
     def _unmangled(self, value: str, day: date) -> date:
         """Undo a spreadsheet's misreading.

@@ -110,13 +110,16 @@ class TextGrid:
         for cells in columns:
             values, codes = cells.distinct()
             for code, value in enumerate(values):
-                lines = value.splitlines()[1:] if "\n" in value else []
-                if any(
-                    line.count(self._mark) >= width - 1 and re.search(r"\d", line) for line in lines
-                ):
+                if "\n" in value and _holds_a_row(value, self._mark, width):
                     place = f"row {start + 1 + np.flatnonzero(codes == code)[0]}"
                     problem = "a quotation mark opens a cell that swallows the rows below it"
                     raise InputError(self._file, place, problem, "Remove the mark, or close it.")
+
+
+def _holds_a_row(cell: str, mark: str, width: int) -> bool:
+    """Whether a cell of several lines has a row's delimiters, not counting those of prose."""
+    marks = len(re.findall(re.escape(mark) + r"(?! [a-z])", cell))
+    return marks >= width - 1 and bool(re.search(r"\d", cell))
 
 
 def _head(top: bytes, mark: str) -> tuple[list[list[str]], list[int]]:

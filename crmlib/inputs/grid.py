@@ -67,12 +67,19 @@ class Cells:
         if self.codes is None:
             encoded = self.values.dictionary_encode()
             return encoded.dictionary.to_pylist(), encoded.indices.to_numpy()
+        compact = self.compact()
+        return compact.values.to_pylist(), np.asarray(compact.codes)
+
+    def compact(self) -> "Cells":
+        """The same cells, without the values that no row holds."""
+        if self.codes is None:
+            return self
         occurs = np.zeros(len(self.values), bool)
         occurs[self.codes] = True
         if occurs.all():
-            return self.values.to_pylist(), self.codes
+            return self
         renumbered = np.cumsum(occurs, dtype=np.int32) - 1
-        return self.values.filter(occurs).to_pylist(), renumbered[self.codes]
+        return Cells(self.values.filter(occurs), renumbered[self.codes])
 
     def filled(self) -> np.ndarray:
         return self.spread(pc.not_equal(self.values, ""))

@@ -85,12 +85,14 @@ TRAFFIC = Layout(
             "aircraft identification, flight id, flight number, flight, chamada, indicativo, "
             "indicativo chamada, distintivo, distintivo llamada, indicativo llamada, llamada, "
             "identificacion aircraft, identificacion, vuelo, voo",
+            bulk=True,
         ),
         Column(
             "registration",
             "registration, aircraft registration, aircraft registration number, registration "
             "number, registration mark, reg, aircraft reg, reg number, tail number, matricula, "
             "matricula aircraft, registro",
+            bulk=True,
         ),
         _TYPE,
         Column("origin", "origin, origin airport, adep, from, origin icao, orig"),

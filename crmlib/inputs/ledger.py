@@ -16,6 +16,8 @@ REPAIRS = {"file": "str", "sheet": "str", "row": "int64"} | dict.fromkeys(
 )
 SET_ASIDE = REPAIRS | {"unusable": "bool"}
 
+_LONGEST_LIST = 50_000
+
 
 def _empty(columns: dict[str, str]) -> pd.DataFrame:
     return pd.DataFrame({name: pd.Series(dtype=dtype) for name, dtype in columns.items()})
@@ -93,6 +95,7 @@ def write_csv(ledgers: Mapping[str, Ledger], path: Path) -> None:
         )
         for name, ledger in ledgers.items():
             for action, frame in (("Set aside", ledger.set_aside), ("Repaired", ledger.repairs)):
+                frame = _folded(frame) if len(frame) > _LONGEST_LIST else frame
                 texts = {key: _inert(frame[key]) for key in REPAIRS if key != "row"}
                 listed = pd.DataFrame({"input": name.replace("_", " "), **texts})
                 listed.insert(3, "row", frame["row"])
@@ -100,10 +103,24 @@ def write_csv(ledgers: Mapping[str, Ledger], path: Path) -> None:
                 writer.writerows(zip(*(listed[key].tolist() for key in listed), strict=True))
 
 
+def _folded(frame: pd.DataFrame) -> pd.DataFrame:
+    """One line, with rows '12 to 4031', for each run of rows that are out of scope alike."""
+    if "unusable" not in frame:
+        return frame
+    carries_on = (frame["row"].diff() == 1) & ~frame["unusable"]
+    for key in ("file", "sheet", "kind", "reason", "unusable"):
+        carries_on &= frame[key] == frame[key].shift()
+    runs = frame[~carries_on].reset_index(drop=True)
+    last = frame["row"][~carries_on.shift(-1, fill_value=False)].reset_index(drop=True)
+    first, single = runs["row"].astype("str"), runs["row"] == last
+    rows = first.where(single, first + " to " + last.astype("str"))
+    return runs.assign(row=rows, value=runs["value"].astype("str").where(single, ""))
+
+
 def _inert(texts: pd.Series) -> pd.Series:
     """Put an apostrophe wherever a spreadsheet could start a formula.
 
     That includes after a semicolon or a tab, at which Excel splits the line in some countries.
     """
-    texts = texts.fillna("").astype("str").str.replace(r"[\x00-\x1f]+", " ", regex=True)
+    texts = texts.astype("str").fillna("").str.replace(r"[\x00-\x1f]+", " ", regex=True)
     return texts.str.replace(r'(^|;)([\s"]*[=+\-@＝＋－＠])', r"\1'\2", regex=True)

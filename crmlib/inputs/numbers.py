@@ -125,7 +125,7 @@ def _decimal_mark(sheet: Sheet, name: str, largest: float, whole: bool) -> str:
     if all(text[-4] == mark for text in doubtful):
         if max(abs(int(text.replace(mark, ""))) for text in doubtful) > largest:
             return mark
-        if whole or name.endswith("_ft"):
+        if whole or name.endswith(("_ft", "altitude")):
             return _OTHER[mark]
         samples = (other.values[:_SAMPLE].to_pylist() for other in _numeric_columns(sheet))
         if len(shown := shown.union(*map(_marks_shown, samples))) == 1:

@@ -1,6 +1,7 @@
 """Which sheets are data, and what to say of one that lacks a column."""
 
 import re
+from collections.abc import Iterable, Iterator
 
 from crmlib.errors import InputError
 from crmlib.inputs import layouts
@@ -14,7 +15,30 @@ _GUIDANCE = re.compile(r"instru[ck]|example|ejemplo|exemplo|read ?me|guid|\bhelp
 _EXAMPLE_ROWS = 10
 
 
-def why_not_data(file: InputFile, grid: Grid, header: Header, layout: Layout) -> str | None:
+def data_sheets(
+    file: InputFile, grids: Iterable[Grid], layout: Layout, notes: list[tuple[str, str]]
+) -> Iterator[tuple[Grid, Header]]:
+    """A workbook's sheets of data. The others go into `notes`, as sheet and reason."""
+    found, others = False, []
+    for grid in grids:
+        header = find_header(grid.head, layout, file.source.columns)
+        if reason := _why_not_data(file, grid, header, layout):
+            others.append((grid, header, reason))
+        else:
+            found = True
+            yield grid, header
+    if not found:
+        if not others:
+            raise InputError(file.name, None, "it has no sheets", "Ask for it again.")
+        others.sort(key=lambda other: (-len(other[1].positions), not other[0].head))
+        grid, header, _ = others.pop(0)
+        if layout.missing(header.positions):
+            raise lacking(file, grid, header, layout)
+        yield grid, header
+    notes += [(grid.name, reason) for grid, _, reason in others]
+
+
+def _why_not_data(file: InputFile, grid: Grid, header: Header, layout: Layout) -> str | None:
     """Why a workbook's sheet is passed over; None if it is to be read.
 
     A sheet that looks like this input but lacks a column is an error: passing it over would

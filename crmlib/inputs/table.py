@@ -8,15 +8,14 @@ import numpy as np
 import pandas as pd
 from pandas.api.types import union_categoricals
 
-from crmlib.errors import InputError
-from crmlib.inputs import decoding, layouts, ledger, workbooks
+from crmlib.inputs import cells, decoding, layouts, ledger, parquet, workbooks
 from crmlib.inputs.delimited import TextGrid
-from crmlib.inputs.grid import Cells, Grid, Limits
+from crmlib.inputs.grid import MAX_COLUMNS, Cells, Grid, Limits
 from crmlib.inputs.header import Header, find_header
 from crmlib.inputs.headings import Layout
 from crmlib.inputs.ledger import Ledger, Table
 from crmlib.inputs.sheet import Sheet
-from crmlib.inputs.sheet_choice import lacking, why_not_data
+from crmlib.inputs.sheet_choice import data_sheets, lacking
 from crmlib.inputs.sheet_rows import data_rows
 from crmlib.inputs.source import InputFile
 
@@ -55,37 +54,33 @@ def _sheets(
     """A file's sheets of data, each with the file's SHA-256."""
     data = decoding.load(file, limits)
     digest = hashlib.sha256(data).hexdigest()
-    data, mapping = decoding.unpack(data, limits), file.source.columns
+    data = decoding.unpack(data, limits)
     if workbooks.is_workbook(data):
-        found, nearest = False, None
-        for page in workbooks.sheets(data, file, limits):
-            header = find_header(page.head, layout, mapping)
-            if reason := why_not_data(file, page, header, layout):
-                notes.append((page.name, reason))
-                if nearest is None or len(header.positions) > len(nearest[1].positions):
-                    nearest = page, header
-            else:
-                found = True
-                yield data_rows(file, page, header, layout, notes), digest
-        if not found:
-            if nearest is None:
-                raise InputError(file.name, None, "it has no sheets", "Ask for it again.")
-            if layout.missing(nearest[1].positions):
-                raise lacking(file, *nearest, layout)
-            notes[:] = [note for note in notes if note[0] != nearest[0].name]
-            yield data_rows(file, *nearest, layout, notes), digest
+        for grid, header in data_sheets(file, workbooks.sheets(data, file, limits), layout, notes):
+            yield data_rows(file, grid, header, layout, notes), digest
         return
-    data, guessed = decoding.to_utf8(data, file)
-    grid: Grid = TextGrid(
-        data, limits, lambda head: len(find_header(head, layout, mapping).positions)
-    )
+    grid = _only_grid(data, file, layout, limits, notes)
     del data
-    header = find_header(grid.head, layout, mapping)
+    header = find_header(grid.head, layout, file.source.columns)
     if layout.missing(header.positions):
         raise lacking(file, grid, header, layout)
+    yield data_rows(file, grid, header, layout, notes), digest
+
+
+def _only_grid(
+    data: bytes, file: InputFile, layout: Layout, limits: Limits, notes: list[tuple[str, str]]
+) -> Grid:
+    if parquet.is_parquet(data):
+        return parquet.ParquetGrid(data, limits)
+    data, guessed = decoding.to_utf8(data, file)
     if guessed:
         notes.append(("", f"The file does not state its encoding, and was read as {guessed}"))
-    yield data_rows(file, grid, header, layout, notes), digest
+
+    def recognised(head: list[list[str]]) -> int:
+        found = find_header(head, layout, file.source.columns).positions
+        return len(found) + (0 if layout.missing(found) else MAX_COLUMNS)
+
+    return TextGrid(data, limits, recognised)
 
 
 def _frame(sheet: Sheet, convert: Convert) -> pd.DataFrame:
@@ -117,7 +112,8 @@ def _joined(frames: list[pd.DataFrame]) -> pd.DataFrame:
     for name, model in models.items():
         parts = [frame[name] if name in frame else model.reindex(frame.index) for frame in frames]
         if isinstance(model.dtype, pd.CategoricalDtype):
-            joined[name] = union_categoricals(parts, sort_categories=True)
+            few = sum(len(part.cat.categories) for part in parts) <= cells.MOST_SORTED
+            joined[name] = union_categoricals(parts, sort_categories=few)
         else:
             joined[name] = pd.concat(parts, ignore_index=True)
     return pd.DataFrame(joined, copy=False)
