@@ -99,7 +99,7 @@ def _measure(traffic: Traffic, lower: Indices, upper: Indices, radius_nm: float)
     angle_deg, pole = _midline(own_pole, other_pole)
     ends = ((own_start, other_start), (own_end, other_end))
     ahead = [_ahead_nm(own, other, pole) for own, other in ends]
-    right = [_dot(own - other, pole) * EARTH_RADIUS_NM for own, other in ends]
+    right = [dot(own - other, pole) * EARTH_RADIUS_NM for own, other in ends]
     enters, leaves = _within(ahead, right, radius_nm)
     close = leaves > enters
     latitude, longitude = positions(
@@ -134,7 +134,7 @@ def _motion(
         return np.empty((0, 3)), np.empty((0, 3)), np.empty((0, 3))
     if traffic.kind == "tracks" or traffic.network is None:
         a, b = (unit_vectors(column(f"lat_{e}"), column(f"lon_{e}")) for e in ("start", "end"))
-        pole = _pole_of_heading(column("lat_start"), column("lon_start"), column("track_deg"))
+        pole = pole_of_track(column("lat_start"), column("lon_start"), column("track_deg"))
     else:
         segments = traffic.network.segments
         ends = np.stack([unit_vectors(segments[f"lat_{e}"], segments[f"lon_{e}"]) for e in "ab"])
@@ -149,10 +149,11 @@ def _motion(
 
 def _pole(a: Floats, b: Floats) -> Floats:
     pole = np.cross(a, b)
-    return pole / np.sqrt(_dot(pole, pole))[:, None]
+    return pole / np.sqrt(dot(pole, pole))[:, None]
 
 
-def _pole_of_heading(latitude: Floats, longitude: Floats, track_deg: Floats) -> Floats:
+def pole_of_track(latitude: Floats, longitude: Floats, track_deg: Floats) -> Floats:
+    """The pole of the great circle that leaves each position on its track."""
     north, east = unit_vectors(latitude + 90, longitude), unit_vectors(0, longitude + 90)
     track = np.radians(track_deg, dtype=float)[:, None]
     return np.sin(track) * north - np.cos(track) * east
@@ -160,15 +161,15 @@ def _pole_of_heading(latitude: Floats, longitude: Floats, track_deg: Floats) -> 
 
 def _midline(own_pole: Floats, other_pole: Floats) -> tuple[Floats, Floats]:
     """The angle between two tracks, and the pole of the line that halves the acute angle."""
-    cosine = np.clip(_dot(own_pole, other_pole), -1, 1)
+    cosine = np.clip(dot(own_pole, other_pole), -1, 1)
     pole = own_pole + np.where(cosine < 0, -1, 1)[:, None] * other_pole
     # Rounded, so that an angle of exactly 5° or 45° falls on one side wherever it is on the globe.
-    return np.degrees(np.arccos(cosine)).round(6), pole / np.sqrt(_dot(pole, pole))[:, None]
+    return np.degrees(np.arccos(cosine)).round(6), pole / np.sqrt(dot(pole, pole))[:, None]
 
 
 def _ahead_nm(own: Floats, other: Floats, pole: Floats) -> Floats:
-    level = _dot(own, other) - _dot(own, pole) * _dot(other, pole)
-    return np.arctan2(_dot(np.cross(own, other), pole), level) * EARTH_RADIUS_NM
+    level = dot(own, other) - dot(own, pole) * dot(other, pole)
+    return np.arctan2(dot(np.cross(own, other), pole), level) * EARTH_RADIUS_NM
 
 
 def _within(ahead: list[Floats], right: list[Floats], radius_nm: float) -> tuple[Floats, Floats]:
@@ -182,5 +183,6 @@ def _within(ahead: list[Floats], right: list[Floats], radius_nm: float) -> tuple
     return np.clip(nearest - half, 0, 1), np.clip(nearest + half, 0, 1)
 
 
-def _dot(a: Floats, b: Floats) -> Floats:
+def dot(a: Floats, b: Floats) -> Floats:
+    """The scalar product of each row of vectors."""
     return np.einsum("ij,ij->i", a, b)

@@ -4,7 +4,9 @@ Each search returns row numbers of `Traffic.legs`, the lower leg first. It may r
 pairs, never too few: the estimators make the exact test.
 """
 
+import os
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from itertools import pairwise
 
 import numpy as np
@@ -12,7 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from crmlib.models.units import LEVEL_SPACING_FT
-from crmlib.traffic.geodesy import EARTH_RADIUS_NM, Floats, between, distance_nm, unit_vectors
+from crmlib.traffic.geodesy import EARTH_RADIUS_NM, between, distance_nm, unit_vectors
 
 Indices = NDArray[np.intp]
 
@@ -22,6 +24,13 @@ LEVEL_STEP = round(LEVEL_SPACING_FT / 100)
 _STRETCH_NM = 4.0
 _BATCH = 500_000
 _MARGIN_S = 1.0
+_SAMPLED = 17
+_THREADS = 4
+
+
+def threads() -> ThreadPoolExecutor:
+    """A few threads for k-d trees and array arithmetic, which let each other run."""
+    return ThreadPoolExecutor(min(os.cpu_count() or 1, _THREADS))
 
 
 def spread(counts: Indices) -> tuple[Indices, Indices]:
@@ -148,27 +157,31 @@ def near_track_legs(legs: pd.DataFrame, radius_nm: float) -> Iterator[tuple[Indi
         return
     ends = [legs[name].to_numpy(float) for name in ("lat_start", "lon_start", "lat_end", "lon_end")]
     start_s = legs["start_s"].to_numpy(float)
-    duration_s, length_nm = legs["end_s"].to_numpy(float) - start_s, distance_nm(*ends)
-    longest_s, longest_nm = 1.3 * duration_s.mean(), max(1.3 * length_nm.mean(), 0.01)
-    counts = np.ceil(np.maximum(duration_s / longest_s, length_nm / longest_nm)).astype(np.intp)
+    duration_s = legs["end_s"].to_numpy(float) - start_s
+    # Any limits would be correct. These leave most legs whole, and the search narrow.
+    longest_s = 1.3 * duration_s.mean()
+    longest_nm = max(1.3 * distance_nm(*(end[::_SAMPLED] for end in ends)).mean(), 0.1)
     reach_nm = radius_nm + 1.01 * longest_nm
 
     def tree_of(rows: Indices) -> tuple[Indices, KDTree]:
-        leg, part = spread(counts[rows])
-        leg = rows[leg]
+        a, b = (unit_vectors(ends[n][rows], ends[n + 1][rows]) * EARTH_RADIUS_NM for n in (0, 2))
+        b -= a
+        length_nm = np.sqrt(np.einsum("ij,ij->i", b, b))
+        counts = np.ceil(np.maximum(duration_s[rows] / longest_s, length_nm / longest_nm))
+        leg, part = spread(counts.astype(np.intp))
         share = (part + 0.5) / counts[leg]
-        a, b = unit_vectors(ends[0][leg], ends[1][leg]), unit_vectors(ends[2][leg], ends[3][leg])
-        time: Floats = (start_s[leg] + share * duration_s[leg]) * reach_nm / longest_s
-        points = np.column_stack([(a + share[:, None] * (b - a)) * EARTH_RADIUS_NM, time])
-        return leg, KDTree(points, leafsize=32, balanced_tree=False, compact_nodes=False)
+        time = (start_s[rows][leg] + share * duration_s[rows][leg]) * reach_nm / longest_s
+        points = np.column_stack([a[leg] + share[:, None] * b[leg], time])
+        return rows[leg], KDTree(points, leafsize=32, balanced_tree=False, compact_nodes=False)
 
-    trees: dict[int, tuple[Indices, KDTree]] = {}
-    for level, rows in sorted(legs.groupby("level").indices.items()):
-        trees = {key: tree for key, tree in trees.items() if key >= level - LEVEL_STEP}
-        upper, tree = trees[level] = tree_of(rows)
-        if level - LEVEL_STEP in trees:
-            lower, tree_below = trees[level - LEVEL_STEP]
-            close = tree_below.sparse_distance_matrix(tree, reach_nm, np.inf, "ndarray")
-            pairs = pd.unique(lower[close["i"]].astype(np.int64) * len(legs) + upper[close["j"]])
+    def pairs_above(level: int) -> Indices:
+        (lower, below), (upper, above) = trees[level], trees[level + LEVEL_STEP]
+        close = below.sparse_distance_matrix(above, reach_nm, np.inf, "ndarray")
+        return pd.unique(lower[close["i"]].astype(np.int64) * len(legs) + upper[close["j"]])
+
+    levels = legs.groupby("level").indices
+    with threads() as pool:
+        trees = dict(zip(levels, pool.map(tree_of, levels.values()), strict=True))
+        for pairs in pool.map(pairs_above, [n for n in sorted(trees) if n + LEVEL_STEP in trees]):
             for first in range(0, len(pairs), _BATCH):
                 yield np.divmod(pairs[first : first + _BATCH], len(legs))

@@ -46,21 +46,21 @@ class Reports:
     time_s: Floats
     latitude: Floats
     longitude: Floats
+    step_nm: Floats  # From each report to the next.
 
     def without(self, unwanted: np.ndarray) -> "Reports":
         if not unwanted.any():
             return self
         columns = (self.row, self.track, self.time_s, self.latitude, self.longitude)
-        return Reports(*(column[~unwanted] for column in columns))
+        kept = np.flatnonzero(~unwanted)
+        step_nm, bridged = self.step_nm[kept[:-1]], np.flatnonzero(np.diff(kept) > 1)
+        step_nm[bridged] = self.apart_nm(kept[bridged], kept[bridged + 1])
+        row, track, time_s, latitude, longitude = (column[kept] for column in columns)
+        return Reports(row, track, time_s, latitude, longitude, step_nm)
 
-    def apart_nm(self, one: Indices | slice, other: Indices | slice) -> Floats:
+    def apart_nm(self, one: Indices, other: Indices) -> Floats:
         north, east = self.latitude, self.longitude
         return distance_nm(north[one], east[one], north[other], east[other])
-
-    @cached_property
-    def step_nm(self) -> Floats:
-        """From each report to the next."""
-        return self.apart_nm(slice(None, -1), slice(1, None))
 
     @cached_property
     def continues(self) -> np.ndarray:
@@ -75,8 +75,9 @@ class Reports:
 def clean(frame: pd.DataFrame, time_s: Floats, fastest_kt: float) -> tuple[Reports, np.ndarray]:
     """The sound reports, and for each row of the table its `Fate` so far."""
     row, track = _tracks(frame, time_s)
-    where = (frame[name].to_numpy(float)[row] for name in ("latitude", "longitude"))
-    reports = Reports(row, track, time_s[row], *where)
+    north, east = (frame[name].to_numpy(float)[row] for name in ("latitude", "longitude"))
+    step_nm = distance_nm(north[:-1], east[:-1], north[1:], east[1:])
+    reports = Reports(row, track, time_s[row], north, east, step_nm)
     fate = np.full(len(frame), Fate.NOT_LEVEL, dtype=np.int8)
 
     repeated = np.append(False, reports.continues & (np.diff(reports.time_s) == 0))
@@ -101,7 +102,10 @@ def _tracks(frame: pd.DataFrame, time_s: Floats) -> tuple[Indices, Indices]:
     )
     aircraft = flight_id * (address.max() + 1) + address
     aircraft = np.where(aircraft > 0, aircraft, -call_sign)
-    row = np.lexsort((time_s, aircraft))
+    by_time = np.argsort(time_s, kind="stable")
+    # One plain sort, of aircraft and rank in time together, is several times faster than lexsort.
+    rank = np.sort(pd.factorize(aircraft)[0][by_time] * len(frame) + np.arange(len(frame)))
+    row = by_time[rank % len(frame)]
     begins = (np.diff(aircraft[row]) != 0) | (np.diff(time_s[row]) > FLIGHT_GAP_S)
     spell = np.append(0, np.cumsum(begins))
     call_sign = call_sign[row]

@@ -4,22 +4,12 @@ The choice is made for a flight's whole way along a segment, not report by repor
 deviation then stays with its route, and does not become a small one from the next.
 """
 
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 
-from crmlib.traffic.encounters import SAME_TRACK_DEG
-from crmlib.traffic.geodesy import (
-    EARTH_RADIUS_NM,
-    bearing_deg,
-    between,
-    positions,
-    track_offsets_nm,
-    unit_vectors,
-    wrap_degrees,
-)
-from crmlib.traffic.neighbours import Indices, spread
+from crmlib.traffic.encounters import SAME_TRACK_DEG, dot, pole_of_track
+from crmlib.traffic.geodesy import EARTH_RADIUS_NM, Floats, between, unit_vectors
+from crmlib.traffic.neighbours import Indices, spread, threads
 from crmlib.traffic.network import Network
 
 #: A flight that is never this close to a segment does not follow it.
@@ -48,10 +38,16 @@ def passages(legs: pd.DataFrame, network: Network) -> pd.DataFrame:
     # Batches hold whole flights.
     cuts = np.unique(np.searchsorted(flight[probes], flight[probes[::_BATCH]]))
     corridors = _Corridors(network.segments)
-    found = [
-        _best(_followed(corridors.alongside(legs, probes[first:end]), network.segments), legs)
-        for first, end in pairwise([*cuts, len(probes)])
-    ]
+    starts = [legs[name].to_numpy() for name in ("lat_start", "lon_start", "track_deg")]
+    start_s, segments = legs["start_s"].to_numpy(), network.segments
+
+    def match(rows: Indices) -> pd.DataFrame:
+        beside = corridors.alongside(*(column[rows] for column in starts))
+        leg = rows[beside.pop("probe").to_numpy()]
+        return _best(_followed(beside.assign(leg=leg, flight=flight[leg]), segments), start_s)
+
+    with threads() as pool:
+        found = list(pool.map(match, np.split(probes, cuts[1:])))
     followed = pd.concat(found).sort_values(["first", "last"], ignore_index=True)
     return followed.assign(route=_routes(followed, network))
 
@@ -62,38 +58,38 @@ class _Corridors:
     def __init__(self, segments: pd.DataFrame) -> None:
         from scipy.spatial import KDTree
 
-        self._length_nm = segments["length_nm"].to_numpy(float)
-        self._a, self._b = (unit_vectors(segments[f"lat_{e}"], segments[f"lon_{e}"]) for e in "ab")
-        self._counts = np.ceil(self._length_nm / _STRETCH_NM).astype(np.intp)
-        self._segment, self._part = spread(self._counts)
-        a, b = self._a[self._segment], self._b[self._segment]
-        middles = between(a, b, (self._part + 0.5) / self._counts[self._segment])
-        self._course_deg = bearing_deg(*positions(middles), *positions(b))
+        length_nm = segments["length_nm"].to_numpy(float)
+        counts = np.ceil(length_nm / _STRETCH_NM).astype(np.intp)
+        segment, part = spread(counts)
+        a, b = (unit_vectors(segments[f"lat_{e}"], segments[f"lon_{e}"])[segment] for e in "ab")
+        middles = between(a, b, (part + 0.5) / counts[segment])
+        left = np.cross(a, b)
+        self._left = left / np.linalg.norm(left, axis=1, keepdims=True)
+        self._ahead = np.cross(self._left, middles)
+        self._half_nm = length_nm[segment] / counts[segment] / 2
+        self._segment, self._middle_nm = segment, (2 * part + 1) * self._half_nm
         self._tree = KDTree(middles * EARTH_RADIUS_NM)
 
-    def alongside(self, legs: pd.DataFrame, rows: Indices) -> pd.DataFrame:
-        """Each of these legs with each segment beside it that runs roughly its way."""
+    def alongside(self, latitude: Floats, longitude: Floats, track_deg: Floats) -> pd.DataFrame:
+        """Each of these probes with each segment beside it that runs roughly its way."""
         from scipy.spatial import KDTree
 
-        points = unit_vectors(*(legs[name].to_numpy()[rows] for name in ("lat_start", "lon_start")))
-        close = KDTree(points * EARTH_RADIUS_NM, balanced_tree=False).sparse_distance_matrix(
+        points = unit_vectors(latitude, longitude) * EARTH_RADIUS_NM
+        close = KDTree(points, balanced_tree=False).sparse_distance_matrix(
             self._tree, 1.01 * np.hypot(CORRIDOR_NM, _STRETCH_NM / 2), output_type="ndarray"
         )
-        probe, stretch = close["i"], close["j"]
-        track_deg = legs["track_deg"].to_numpy()[rows]
-        turn_deg = np.abs(wrap_degrees(track_deg[probe] - self._course_deg[stretch]))
-        aligned = np.minimum(turn_deg, 180 - turn_deg) < _ALIGNED_DEG
-        probe, stretch, turn_deg = probe[aligned], stretch[aligned], turn_deg[aligned]
-        segment = self._segment[stretch]
-        along_nm, right_nm = track_offsets_nm(self._a[segment], self._b[segment], points[probe])
-        part = np.floor(along_nm / self._length_nm[segment] * self._counts[segment])
-        beside = (part == self._part[stretch]) & (np.abs(right_nm) <= CORRIDOR_NM)
+        ahead_nm = dot(points[close["i"]], self._ahead[close["j"]])
+        abeam = np.abs(ahead_nm) <= self._half_nm[close["j"]]
+        probe, stretch = close["i"][abeam], close["j"][abeam]
+        left = self._left[stretch]
+        right_nm = -dot(points[probe], left)
+        cosine = dot(pole_of_track(latitude, longitude, track_deg)[probe], left)
+        beside = (np.abs(cosine) > np.cos(np.radians(_ALIGNED_DEG))) & (abs(right_nm) < CORRIDOR_NM)
         columns = {
-            "leg": rows[probe],
-            "flight": legs["flight"].to_numpy()[rows][probe],
-            "segment": segment,
-            "forward": turn_deg < 90,
-            "along_nm": along_nm,
+            "probe": probe,
+            "segment": self._segment[stretch],
+            "forward": cosine > 0,
+            "along_nm": self._middle_nm[stretch] + ahead_nm[abeam],
             "right_nm": right_nm,
         }
         return pd.DataFrame({name: values[beside] for name, values in columns.items()})
@@ -116,9 +112,8 @@ def _followed(beside: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
     return found[long & parallel].reset_index()
 
 
-def _best(found: pd.DataFrame, legs: pd.DataFrame) -> pd.DataFrame:
+def _best(found: pd.DataFrame, start_s: Floats) -> pd.DataFrame:
     """Drop each passage that closer ones of the same flight mostly cover."""
-    start_s = legs["start_s"].to_numpy()
     spans = pd.DataFrame(
         {
             "flight": found["flight"],
