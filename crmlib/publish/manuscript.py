@@ -140,7 +140,7 @@ class Chapter:
 
     @property
     def label(self) -> str:
-        return f"ch-{self.name.lower()}"
+        return f"ch-{self.name.lower().replace(' ', '-')}"
 
     @property
     def heading(self) -> str:
@@ -157,6 +157,8 @@ class Book:
     notice: str | None = None
     course: bool = False
     word_reference: Path | None = None
+    #: The images and other files that its chapters read.
+    files_read: list[Path] = field(default_factory=list)
 
 
 def walk(items: Iterable[Item]) -> Iterator[Item]:

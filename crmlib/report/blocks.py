@@ -222,10 +222,10 @@ def show(*blocks: Block | Iterable[Any] | None) -> None:
 
 
 def data_uri(image: Path) -> str:
-    """An image as an address that holds it, so that the notebook is complete in itself."""
-    suffix = image.suffix.lower()[1:]
-    kind = {"jpg": "jpeg", "svg": "svg+xml"}.get(suffix, suffix)
-    return f"data:image/{kind};base64,{base64.b64encode(image.read_bytes()).decode()}"
+    """A PNG or JPEG file as an address that holds it, so that a notebook is complete in itself."""
+    content = image.read_bytes()
+    kind = "png" if content.startswith(b"\x89PNG") else "jpeg"
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"
 
 
 def _captioned(block: Table | Figure) -> dict[str, Any]:

@@ -1,0 +1,131 @@
+"""`crmbook build`."""
+
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from crmlib.errors import InputError, suggest
+
+if TYPE_CHECKING:
+    from crmlib.publish.book import Job
+
+_COURSE_FORMATS = "html,pdf,slides"
+
+
+def build(
+    editions: Annotated[
+        list[str] | None,
+        typer.Argument(
+            metavar="[EDITION]...",
+            help="Paths of editions, or names of ones that ship. By default the workspace's, "
+            "or demo.",
+        ),
+    ] = None,
+    period: Annotated[
+        str | None, typer.Option(help="A month, 2025-03, or a range, 2025-01..2025-12.")
+    ] = None,
+    monthly: Annotated[
+        bool, typer.Option("--monthly", help="Make a book for each month of the period.")
+    ] = False,
+    formats: Annotated[
+        list[str] | None,
+        typer.Option("--format", help="Any of html,pdf,docx,slides,xlsx. By default html,pdf."),
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="The folder to write. By default _build/EDITION-PERIOD.")
+    ] = None,
+    course: Annotated[
+        bool, typer.Option("--course", help="Build the course, to HTML, PDF and slides.")
+    ] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Build even if nothing has changed.")
+    ] = False,
+) -> None:
+    """Build books: HTML and PDF, or the formats that you name."""
+    from crmlib.cli.progress import BuildProgress
+    from crmlib.publish.book import Builder
+    from crmlib.publish.index import has_index, write_index
+    from crmlib.publish.series import DEFAULT_OUT, build_all
+
+    if course and (editions or period or monthly):
+        cure = "Leave out the editions, --period and --monthly."
+        raise InputError("--course", None, "the course has no edition or period", cure)
+    chosen = _formats(formats or [_COURSE_FORMATS if course else "html,pdf"])
+    jobs, unread = _course(out) if course else _reports(editions, period, monthly, out)
+    series = monthly or len(jobs) + len(unread) > 1
+    with BuildProgress(series) as progress, _terminating_gently():
+        for error in unread:
+            progress.error(error)
+        outcomes = build_all(jobs, Builder(chosen, progress, force))
+    root = (out or DEFAULT_OUT).resolve()
+    # A book that is rebuilt alone must not leave its old risks in the index beside it.
+    root = root if series else jobs[0].out.parent
+    if series or has_index(root):
+        progress.notes(write_index(root, outcomes, unread))
+    errors = [*unread, *(outcome.error for outcome in outcomes if outcome.error)]
+    if series:
+        progress.conclude(len(jobs) + len(unread), len(errors), root / "index.html")
+    elif errors and isinstance(errors[0], InputError):
+        raise errors[0]
+    elif errors:
+        progress.error(errors[0])
+    if errors:
+        raise typer.Exit(2 if all(isinstance(error, InputError) for error in errors) else 1)
+
+
+def _formats(given: list[str]) -> list[str]:
+    from crmlib.publish.book import FORMATS
+
+    names = [name.strip().lower() for name in ",".join(given).split(",") if name.strip()]
+    for name in names or [""]:
+        if name not in FORMATS:
+            cure = f"{suggest(name, FORMATS)} Put commas between formats: html,pdf."
+            raise InputError("--format", None, f"'{name}' is not a format", cure)
+    return names
+
+
+def _course(out: Path | None) -> tuple[list["Job"], list[InputError]]:
+    from crmlib.publish.book import Job
+    from crmlib.publish.contents import Contents
+    from crmlib.publish.series import DEFAULT_OUT
+
+    contents = Contents.near(Path.cwd(), course=True)
+    return [Job(None, contents, (out or DEFAULT_OUT / "course").resolve())], []
+
+
+def _reports(
+    names: list[str] | None, period: str | None, monthly: bool, out: Path | None
+) -> tuple[list["Job"], list[InputError]]:
+    """The jobs, and the errors of any editions among several that could not be read."""
+    from crmlib.inputs.edition_file import load_edition
+    from crmlib.publish.contents import Contents
+    from crmlib.publish.series import plan
+
+    names = names or Contents.near(Path.cwd()).default_editions()
+    editions, unread = [], []
+    for name in names:
+        try:
+            editions.append(load_edition(name, period))
+        except InputError as error:
+            unread.append(error)
+    if not editions:
+        raise unread[0]
+    return plan(editions, monthly, out, alone=not unread), unread
+
+
+@contextmanager
+def _terminating_gently() -> Iterator[None]:
+    """Take a request to terminate as Ctrl+C, which lets a book that is moving in arrive whole."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,0 +1,193 @@
+"""Building one book. Until there is work to do, nothing heavy is imported."""
+
+import json
+import threading
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+from crmlib.inputs.edition import Edition
+from crmlib.publish.cache import Fingerprints, digest
+from crmlib.publish.contents import Contents
+from crmlib.publish.staging import BookFolder, Record
+from crmlib.publish.workers import Workers
+
+if TYPE_CHECKING:
+    from crmlib.assessment.assessment import Assessment
+    from crmlib.publish.manuscript import Book
+
+#: What each format is called, and the file that opens it.
+FORMATS = {
+    "html": ("HTML", "html/index.html"),
+    "pdf": ("PDF", "report.pdf"),
+    "docx": ("Word", "report.docx"),
+    "slides": ("Slides", "slides/index.html"),
+    "xlsx": ("Workbook", "tables.xlsx"),
+}
+
+
+@dataclass(frozen=True)
+class Job:
+    """A book to build: an edition at a period, or with no edition the course."""
+
+    edition: Edition | None
+    contents: Contents
+    out: Path
+
+    @property
+    def name(self) -> str:
+        return f"{self.edition.name} {self.edition.period}" if self.edition else "course"
+
+
+@dataclass
+class Outcome:
+    """What became of a job: a record of the book, or an error."""
+
+    job: Job
+    record: Record | None = None
+    error: Exception | None = None
+    rebuilt: bool = False
+    notes: list[str] = field(default_factory=list)
+
+
+class Progress(Protocol):
+    def stage(self, job: Job, doing: str, steps: int | None = None) -> None:
+        """A job has gone on to something of so many steps."""
+
+    def step(self, job: Job) -> None:
+        """One of those steps is done."""
+
+    def finish(self, outcome: Outcome) -> None: ...
+
+
+class Builder:
+    """Builds books in these formats. Several threads may share one."""
+
+    def __init__(self, formats: Sequence[str], progress: Progress, force: bool = False) -> None:
+        self.formats, self.progress, self.force = formats, progress, force
+        self.workers = Workers()
+        self._fingerprints = Fingerprints()
+        self._assessing = threading.Lock()
+
+    def build(self, job: Job) -> Outcome:
+        folder, key = BookFolder(job.out), self._fingerprints.key(job.edition, job.contents)
+        if self._is_current(folder, key):
+            return Outcome(job, folder.record())
+        self.progress.stage(job, "reading the inputs")
+        self.workers.start()
+        assessment, images = self._assess(job.edition) if job.edition else (None, [])
+        read = {str(path): digest(path) for path in images}
+        with folder.locked(lambda: self.progress.stage(job, "waiting for another build")) as notes:
+            if self._is_current(folder, key):
+                return Outcome(job, folder.record(), notes=notes)
+            last = folder.record()
+            # The same book in further formats keeps those that it has.
+            wanted = {*self.formats, *(last.formats if last.key == key else [])}
+            record = Record(key, [name for name in FORMATS if name in wanted], read)
+            with folder.workshop() as work:
+                self._make(job, assessment, record, work)
+                notes += folder.publish(work / "book", record)
+        if stale := [FORMATS[name][1] for name in last.formats if name not in wanted]:
+            notes.append(f"Out of date and not asked for this time: {', '.join(stale)}.")
+        return Outcome(job, record, rebuilt=True, notes=notes)
+
+    def _is_current(self, folder: BookFolder, key: str) -> bool:
+        record = folder.record()
+        return (
+            not self.force
+            and record.key == key
+            and set(self.formats) <= set(record.formats)
+            and all(digest(Path(name)) == sha for name, sha in record.read.items())
+            and folder.is_intact()
+        )
+
+    def _assess(self, edition: Edition) -> tuple["Assessment", list[Path]]:
+        with self._assessing:
+            from crmlib.assessment.assess import assess
+            from crmlib.report.prose import check_texts
+
+            assessment = assess(edition)
+            return assessment, check_texts(assessment)
+
+    def _make(self, job: Job, assessment: "Assessment | None", record: Record, work: Path) -> None:
+        with self._assessing:  # Two threads that import one package together can deadlock.
+            from crmlib.publish.execution import execute_book
+
+        made, sources = work / "book", job.contents.chapters_for(assessment)
+        made.mkdir()
+        if assessment:
+            assessment.write_results(made / "results.json")
+            assessment.write_set_aside(made / "set-aside.csv")
+            record.summary = summarise(assessment)
+        self.progress.stage(job, "running the chapters", len(sources))
+        book = execute_book(
+            sources,
+            assessment,
+            made / "notebooks",
+            work / "assessment",
+            self.workers,
+            lambda: self.progress.step(job),
+        )
+        outside = (
+            path for path in book.files_read if not path.is_relative_to(job.out / ".crmbook")
+        )
+        record.read = {str(path): digest(path) for path in outside} | record.read
+        calls: list[tuple[Any, ...]] = []
+        if printed := [name for name in record.formats if name != "html"]:
+            calls.append((_write_printed, book, printed, made))
+        if "html" in record.formats:
+            downloads = dict(FORMATS[name] for name in printed)
+            downloads |= {"Results": "results.json"} if assessment else {}
+            calls.append((_write_html, book, job.contents, downloads, made / "html", work))
+        names = ", ".join(FORMATS[name][0] for name in record.formats)
+        self.progress.stage(job, f"writing {names}", len(calls))
+        warnings = self.workers.run(calls, lambda: self.progress.step(job))
+        record.warnings = [warning for some in warnings for warning in some or []]
+        record.warnings += [
+            f"{path.name} is not in the book: list it in {job.contents.toc}."
+            for path in job.contents.unlisted()
+        ]
+
+
+def summarise(assessment: "Assessment") -> dict[str, Any]:
+    """What an index page says of a book."""
+    edition = assessment.edition
+    keys = ("key", "label", "risk", "tls", "verdict")
+    return {
+        "region": edition.region,
+        "period": str(edition.period),
+        "notice": edition.notice,
+        "verdicts": [{key: getattr(v, key) for key in keys} for v in assessment.verdicts()],
+    }
+
+
+def _write_printed(book: "Book", formats: list[str], folder: Path) -> list[str]:
+    """Runs in a worker, which alone imports the writers. Returns their warnings."""
+    warnings: list[str] = []
+    for name in formats:
+        path = folder / FORMATS[name][1]
+        if name == "pdf":
+            from crmlib.publish.pdf import write_pdf
+
+            warnings += write_pdf(book, path) or []
+        elif name == "docx":
+            from crmlib.publish.word import write_word
+
+            warnings += write_word(book, path) or []
+        elif name == "slides":
+            from crmlib.publish.slides import write_slides
+
+            warnings += write_slides(book, path.parent) or []
+        else:
+            from crmlib.publish.workbook import write_workbook
+
+            results = "{}" if book.course else (folder / "results.json").read_bytes()
+            warnings += write_workbook(book, json.loads(results), path) or []
+    return list(dict.fromkeys(warnings))
+
+
+def _write_html(*arguments: Any) -> None:
+    from crmlib.publish.html import write_html
+
+    write_html(*arguments)

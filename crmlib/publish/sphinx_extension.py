@@ -1,0 +1,174 @@
+"""The Sphinx extension that gives Jupyter Book the manuscript's pages in place of the sources.
+
+`crmbook build` hands it a finished site. Under a plain `jupyter-book build .` it first runs the
+chapters itself, on the default edition.
+"""
+
+import json
+import pickle
+import shutil
+from contextlib import closing
+from html import escape as html_escape
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import nbformat
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.errors import SphinxError
+
+from crmlib import __version__
+from crmlib.errors import InputError
+from crmlib.publish import assets
+from crmlib.publish import manuscript as ms
+from crmlib.publish.contents import Contents
+from crmlib.publish.failure import BuildError
+from crmlib.publish.html import write_toc
+from crmlib.publish.markdown import plain
+from crmlib.publish.pages import Page, Site
+
+_SETTINGS = {
+    "nb_execution_mode": "off",
+    "html_copy_source": False,
+    "html_show_copyright": False,
+    "html_use_index": False,
+    "numfig": False,
+    # Names must come through as typed.
+    "smartquotes": False,
+    "myst_enable_extensions": {"colon_fence", "dollarmath", "strikethrough", "tasklist"},
+    "myst_footnote_transition": False,
+    "mathjax_path": assets.MATHJAX_JS.name,
+    "mathjax3_config": {
+        "startup": {"elements": [".math"]},
+        "options": {"enableMenu": False},
+        # These would let maths link to, or load, something outside the book.
+        "tex": {"packages": {"[-]": ["html", "require", "autoload"]}},
+    },
+}
+_THEME = {
+    "navbar_persistent": [],
+    "use_download_button": False,
+    "use_fullscreen_button": False,
+    "footer_content_items": ["extra-footer.html"],
+}
+
+
+class _Failure(SphinxError):
+    category = "crmbook"
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    app.add_config_value("crmbook_edition", "", "env")
+    app.add_config_value("crmbook_site", "", "env")
+    app.set_html_assets_policy("always")
+    app.add_css_file("crmbook.css")
+    app.connect("config-inited", _configure, priority=400)
+    app.connect("env-get-outdated", lambda app, env, *changes: list(env.found_docs))
+    app.connect("source-read", _replace_source)
+    app.connect("env-updated", _name_first_page)
+    app.connect("html-page-context", _furnish_page)
+    app.connect("build-finished", _copy_assets)
+    return {"version": __version__}
+
+
+def _site(app: Any) -> Site:
+    return app.crmbook_site
+
+
+def _configure(app: Any, config: Config) -> None:
+    try:
+        handed = config.crmbook_site
+        app.crmbook_site = pickle.loads(Path(handed).read_bytes()) if handed else _execute(app)
+    except (InputError, BuildError) as error:
+        raise _Failure(str(error)) from None
+    book = _site(app).book
+    for name, value in _SETTINGS.items():
+        config[name] = json.loads(json.dumps(value)) if isinstance(value, dict) else value
+    config.html_title = book.title
+    config.suppress_warnings = [*config.suppress_warnings, "misc.highlighting_failure"]
+    config.html_static_path = [str(assets.STATIC), *config.html_static_path]
+    options = config.html_theme_options
+    notice = html_escape(book.notice or "")
+    footer = f"<p>{notice} Made with crmbook {__version__}.</p>{options.get('extra_footer', '')}"
+    options |= {**_THEME, "extra_footer": footer, "logo": {"text": html_escape(book.title)}}
+    options["announcement"] = " ".join(filter(None, [notice, options.get("announcement")]))
+    config.html_context = {"default_mode": "auto", **config.html_context}
+
+
+def _execute(app: Sphinx) -> Site:
+    from crmlib.assessment.assess import assess
+    from crmlib.publish.execution import execute_book
+    from crmlib.publish.workers import Workers
+    from crmlib.report.prose import check_texts
+
+    contents = Contents(Path(app.srcdir))
+    with closing(Workers()) as workers, TemporaryDirectory() as scratch:
+        assessment = assess(contents.default_editions()[0])
+        check_texts(assessment)
+        sources = contents.chapters_for(assessment)
+        notebooks = Path(app.outdir) / "notebooks"
+        book = execute_book(sources, assessment, notebooks, Path(scratch), workers)
+    docnames = {
+        name: path.relative_to(contents.root).with_suffix("").as_posix()
+        for name, path in sources.items()
+    }
+    toc = write_toc(Path(app.doctreedir), list(docnames.values()))
+    app.config.external_toc_path = toc.as_posix()
+    app.config.external_toc_exclude_missing = True
+    return Site(book, docnames, {name: f"notebooks/{path.name}" for name, path in sources.items()})
+
+
+def _replace_source(app: Sphinx, docname: str, source: list[str]) -> None:
+    if chapter := _site(app).chapter_at(docname):
+        source[0] = Page(_site(app), chapter).source()
+        if str(app.env.doc2path(docname)).endswith(".ipynb"):
+            cell = nbformat.v4.new_markdown_cell(source[0])
+            source[0] = nbformat.writes(nbformat.v4.new_notebook(cells=[cell]))
+
+
+def _name_first_page(app: Sphinx, env: Any) -> None:
+    """The cover's title already heads the sidebar, so the first page goes by its chapter's."""
+    name = plain(_site(app).book.chapters[0].title)
+    env.titles[app.config.root_doc] = nodes.title("", name)
+
+
+def _furnish_page(app: Sphinx, docname: str, template: str, context: Any, tree: Any) -> None:
+    site = _site(app)
+    if docname == "search":
+        app.add_js_file("search-texts.js")
+        app.add_js_file("crmbook-search.js")
+    if not (chapter := site.chapter_at(docname)):
+        return
+    if any(isinstance(item, ms.Figure) for item in ms.walk(chapter.items)):
+        app.add_js_file(assets.PLOTLY_JS.name, loading_method="defer")
+        app.add_js_file("crmbook-plots.js", loading_method="defer")
+    links = "".join(
+        f'<a href="{html_escape(context["pathto"](address, 1))}">{caption}</a>'
+        for caption, address in {**site.downloads, "Notebook": site.notebooks[chapter.name]}.items()
+    )
+    context["body"] = (
+        f'<nav class="crm-downloads" aria-label="Files">{links}</nav>{context["body"]}'
+    )
+
+
+def _copy_assets(app: Sphinx, failure: Exception | None) -> None:
+    if failure or app.builder.format != "html":
+        return
+    site, out = _site(app), Path(app.outdir)
+    for script in (assets.PLOTLY_JS, assets.MATHJAX_JS):
+        shutil.copyfile(script, out / "_static" / script.name)
+    for address, content in site.images().items():
+        (out / address).parent.mkdir(exist_ok=True)
+        (out / address).write_bytes(content)
+    texts = {f"{site.docnames[c.name]}.html": _words(c) for c in site.book.chapters}
+    script_text = f"const crmbookTexts = {json.dumps(texts)};\n"
+    (out / "_static" / "search-texts.js").write_text(script_text, encoding="utf-8")
+
+
+def _words(chapter: ms.Chapter) -> str:
+    """The chapter's prose, from which the search page quotes."""
+    items = [item for item in ms.walk(chapter.items) if not isinstance(item, ms.Verbatim)]
+    texts = (getattr(item, "text", None) or getattr(item, "caption", "") for item in items)
+    return " ".join(plain(text) for text in texts if text)

@@ -1,0 +1,153 @@
+"""The agency's own words: Markdown that can quote the assessment's figures and do nothing else.
+
+The file is parsed and written out afresh with all its text escaped, so that raw HTML shows as it
+was typed. Images are read from disk and embedded, so that nothing is ever fetched.
+"""
+
+import codecs
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING
+from urllib.parse import unquote
+
+from PIL import Image
+
+from crmlib.errors import InputError, suggest
+from crmlib.inputs.edition import Text
+from crmlib.report.blocks import Block, Markdown, data_uri
+from crmlib.report.commonmark import Node, Writer, fenced, parser
+from crmlib.report.markup import number, one_line
+
+if TYPE_CHECKING:
+    from crmlib.assessment.assessment import Assessment
+
+_QUOTATION = re.compile(r"\{\{(.*?)\}\}")
+_COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
+_DIRECTIVE = re.compile(r"\{[\w:-]+\}|\{=")
+_ADDRESS = re.compile(r"[a-z][a-z0-9+.-]+:|//|\\\\", re.IGNORECASE)
+_LINK = re.compile(r"https?://|mailto:|#", re.IGNORECASE)
+#: The level that the file's highest heading takes, inside one of the book's sections.
+_TOP_LEVEL = 3
+
+
+def agency_text(assessment: "Assessment", key: str) -> list[Block]:
+    """The blocks of the edition's `text.<key>`, or none if it names no file."""
+    prose = _open(assessment, key)
+    return [Markdown(text)] if prose and (text := prose.markdown()) else []
+
+
+def check_texts(assessment: "Assessment") -> list[Path]:
+    """Raise InputError for any fault in the edition's texts or logo. Return the texts' images."""
+    edition, images = assessment.edition, []
+    if edition.paper.logo and not _is_picture(edition.file(("paper", "logo"), edition.paper.logo)):
+        raise edition.error(("paper", "logo"), "this is not a PNG or JPEG image", _SAVE_AS)
+    for key in Text.model_fields:
+        if prose := _open(assessment, key):
+            prose.markdown()
+            images += prose.images
+    return images
+
+
+def _open(assessment: "Assessment", key: str) -> "Prose | None":
+    name = getattr(assessment.edition.text, key)
+    if not name:
+        return None
+    return Prose(assessment.edition.file(("text", key), name), assessment.quotable())
+
+
+_SAVE_AS = "Save the picture as PNG or JPEG."
+
+
+def _is_picture(path: Path) -> bool:
+    try:
+        with Image.open(path, formats=("PNG", "JPEG")) as picture:
+            picture.load()
+    except (OSError, SyntaxError, Image.DecompressionBombError):
+        return False
+    return True
+
+
+class Prose(Writer):
+    """One file of the agency's words, and the figures that it may quote."""
+
+    def __init__(self, path: Path, figures: dict[str, float | int | str | None]) -> None:
+        self.path, self.figures = path, figures
+        self.images: list[Path] = []
+        self._source = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), self._read())
+        self._line, self._demotion = 0, 0
+
+    def markdown(self) -> str:
+        tree = Node(parser(myst=False).parse(self._source))
+        levels = [int(node.tag[1]) for node in tree.walk() if node.type == "heading"]
+        self._demotion = _TOP_LEVEL - min(levels, default=_TOP_LEVEL)
+        return self.blocks(tree.children)
+
+    def block(self, node: Node) -> str:
+        self._line = node.map[0] if node.map else self._line
+        if node.type == "heading":
+            return f"{'#' * min(6, int(node.tag[1]) + self._demotion)} {self.inline(node)}"
+        if node.type == "fence":
+            if _DIRECTIVE.match(node.info.strip()):
+                problem = f"'{node.info.strip()}' is a directive, which this text cannot hold"
+                raise self._error("", problem, "Write plain Markdown, or edit a chapter.")
+            return fenced(node.content)
+        return super().block(node)
+
+    def inline(self, node: Node) -> str:
+        maths = " ".join(span.content for span in node.children if span.type.startswith("math"))
+        for quoted in _QUOTATION.finditer(maths):
+            if quoted[1].strip() in self.figures:
+                problem = "a figure cannot be quoted inside maths"
+                raise self._error(quoted[0], problem, "Move it outside the dollar signs.")
+        return super().inline(node)
+
+    def text(self, node: Node) -> str:
+        if "{{" in _QUOTATION.sub("", node.content):
+            cure = "Write a name between double braces, on one line: {{ lateral.risk }}."
+            raise self._error("{{", "'{{' does not enclose the name of a figure", cure)
+        return _QUOTATION.sub(self._quote, node.content)
+
+    def link(self, node: Node, address: str) -> str:
+        if not _LINK.match(address):
+            cure = "Link to an https:// or mailto: address, or to a label such as #ch-lateral."
+            raise self._error(address, f"the link to '{address}' would not work in the book", cure)
+        return super().link(node, address)
+
+    def image(self, node: Node, address: str) -> str:
+        name = unquote(address)
+        if _ADDRESS.match(name):
+            cure = "Save the picture beside this file and give its name."
+            raise self._error(name, f"the image '{name[:80]}' is not a file on this computer", cure)
+        path = self.path.parent / name.replace("\\", "/")
+        if not path.is_file():
+            cure = "Paths are relative to this file: correct the path or add the image."
+            raise self._error(name, f"there is no image '{name}'", cure)
+        if not _is_picture(path):
+            raise self._error(name, f"'{name}' is not a PNG or JPEG image", _SAVE_AS)
+        self.images.append(path)
+        return super().image(node, data_uri(path))
+
+    def _quote(self, quotation: re.Match[str]) -> str:
+        name = quotation[1].strip()
+        if name not in self.figures:
+            problem = f"'{name}' is not a figure that can be quoted"
+            raise self._error(quotation[0], problem, suggest(name, self.figures))
+        value = self.figures[name]
+        if value is None:
+            return "not assessed"
+        return one_line(value) if isinstance(value, str) else number(value)
+
+    def _read(self) -> str:
+        raw = self.path.read_bytes()
+        wide = raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
+        try:
+            return raw.decode("utf-16" if wide else "utf-8-sig")
+        except UnicodeDecodeError as error:
+            place = f"line {raw[: error.start].count(10) + 1}"
+            problem = "this is not UTF-8 text"
+            raise InputError(self.path, place, problem, "Save it as UTF-8.") from None
+
+    def _error(self, culprit: str, problem: str, cure: str) -> InputError:
+        lines = self._source.split("\n")
+        holding = (n for n in range(self._line, len(lines)) if culprit in lines[n])
+        return InputError(self.path, f"line {next(holding, self._line) + 1}", problem, cure)
