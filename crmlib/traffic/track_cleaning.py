@@ -51,12 +51,11 @@ class Reports:
     def without(self, unwanted: np.ndarray) -> "Reports":
         if not unwanted.any():
             return self
-        columns = (self.row, self.track, self.time_s, self.latitude, self.longitude)
         kept = np.flatnonzero(~unwanted)
         step_nm, bridged = self.step_nm[kept[:-1]], np.flatnonzero(np.diff(kept) > 1)
         step_nm[bridged] = self.apart_nm(kept[bridged], kept[bridged + 1])
-        row, track, time_s, latitude, longitude = (column[kept] for column in columns)
-        return Reports(row, track, time_s, latitude, longitude, step_nm)
+        where = self.latitude[kept], self.longitude[kept]
+        return Reports(self.row[kept], self.track[kept], self.time_s[kept], *where, step_nm)
 
     def apart_nm(self, one: Indices, other: Indices) -> Floats:
         north, east = self.latitude, self.longitude
@@ -95,27 +94,43 @@ def clean(frame: pd.DataFrame, time_s: Floats, fastest_kt: float) -> tuple[Repor
 
 
 def _tracks(frame: pd.DataFrame, time_s: Floats) -> tuple[Indices, Indices]:
-    """The rows in order, and their tracks: one aircraft, one call sign, and no long silence."""
-    flight_id, address, call_sign = (
+    """The rows in order, and their tracks: one aircraft, one call sign, and no long silence.
+
+    An aircraft is known by its address, or else by its flight's number, or else by its call sign.
+    Two sensors' reports of it then make one track, whatever each of them calls it.
+    """
+    address, flight_id, call_sign = (
         frame[name].cat.codes.to_numpy(np.int64) + 1
-        for name in ("flight_id", "icao24", "call_sign")
+        for name in ("icao24", "flight_id", "call_sign")
     )
-    aircraft = flight_id * (address.max() + 1) + address
-    aircraft = np.where(aircraft > 0, aircraft, -call_sign)
-    by_time = np.argsort(time_s, kind="stable")
-    # One plain sort, of aircraft and rank in time together, is several times faster than lexsort.
-    rank = np.sort(pd.factorize(aircraft)[0][by_time] * len(frame) + np.arange(len(frame)))
-    row = by_time[rank % len(frame)]
-    begins = (np.diff(aircraft[row]) != 0) | (np.diff(time_s[row]) > FLIGHT_GAP_S)
-    spell = np.append(0, np.cumsum(begins))
-    call_sign = call_sign[row]
-    if call_sign.any() and not call_sign.all():
-        # ADS-B sends the call sign apart from the position, so some reports lack it.
-        heard = pd.Series(call_sign, dtype=float).where(call_sign > 0).groupby(spell).ffill()
-        call_sign = heard.groupby(spell).bfill().fillna(0).to_numpy(np.int64)
-    track = spell * (call_sign.max() + 1) + call_sign
+    for other in (flight_id, call_sign):
+        if address.any() and other[address == 0].any():
+            row, spell = _spells(other, time_s)
+            address[row] = np.where(other[row] > 0, _filled(address[row], spell), address[row])
+    names = [3 * address, 3 * flight_id + 1]
+    row, spell = _spells(np.select([address > 0, flight_id > 0], names, 3 * call_sign + 2), time_s)
+    # ADS-B sends the call sign apart from the position, so some reports lack it.
+    track = spell * (call_sign.max() + 1) + _filled(call_sign[row], spell)
     order = np.argsort(track, kind="stable")
     return row[order], track[order]
+
+
+def _spells(name: np.ndarray, time_s: Floats) -> tuple[Indices, Indices]:
+    """The rows in order of name and time, and a number for each run without a long silence."""
+    by_time, rows = np.argsort(time_s, kind="stable"), len(name)
+    # One plain sort, of name and rank in time together, is several times faster than lexsort.
+    name, rank = np.divmod(np.sort(name[by_time] * rows + np.arange(rows)), rows)
+    row = by_time[rank]
+    begins = (np.diff(name) != 0) | (np.diff(time_s[row]) > FLIGHT_GAP_S)
+    return row, np.append(0, np.cumsum(begins))
+
+
+def _filled(codes: np.ndarray, spell: Indices) -> np.ndarray:
+    """Each 0 replaced by the code before it in its spell, or else by the one after."""
+    if codes.all() or not codes.any():
+        return codes
+    heard = pd.Series(codes, dtype=float).where(codes > 0).groupby(spell).ffill()
+    return heard.groupby(spell).bfill().fillna(0).to_numpy(np.int64)
 
 
 def _too_far(length_nm: Floats, duration_s: Floats, fastest_kt: float) -> np.ndarray:

@@ -98,6 +98,21 @@ def test_one_aircraft_makes_several_flights():
     assert flights["hours"].tolist() == pytest.approx([0.125] * 3)
 
 
+@pytest.mark.parametrize("unlike", [{"flight_id": "77"}, {"icao24": None}, {"call_sign": None}])
+def test_two_sensors_that_see_one_aircraft_give_one_flight(unlike):
+    second = fly("1", EAST, times_s=range(4, 440, 12)).assign(**unlike)
+    traffic = build(fly("1", EAST), second, fly("2", EAST[::-1], 36_000))
+    assert (len(traffic.flights), traffic.hours, totals(traffic)) == (2, 0.25, [1, 0])
+
+
+@pytest.mark.parametrize("name", ["call_sign", "flight_id"])
+def test_aircraft_without_an_address_are_told_apart(name):
+    pair = fly("1", EAST), fly("2", EAST[::-1], 36_000)
+    nameless = (track.assign(icao24=None, call_sign=None) for track in pair)
+    traffic = build(*(track.assign(**{name: str(n)}) for n, track in enumerate(nameless)))
+    assert (traffic.hours, totals(traffic)) == (0.25, [1, 0])
+
+
 def test_a_flight_belongs_to_the_period_of_its_entry():
     traffic = build(fly("1", EAST, start_s=-100), fly("2", EAST, start_s=31 * 86_400 - 100))
     assert set_aside(traffic) == {"Outside the period": list(range(2, 48))}
