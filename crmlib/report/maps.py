@@ -17,7 +17,7 @@ from crmlib.traffic.network import Network
 
 CREDIT = "Land from Natural Earth. Not for navigation."
 
-_SHAPE = 1.45  # The view's width over its height.
+SHAPE = 1.45  # The view's width over its height.
 _SMALLEST_DEG = 2.0
 _LINE_WIDTHS = (1.0, 2.2, 3.8, 6.0)
 _STEP_NM = 150  # A great circle is drawn in straight steps of about this length.
@@ -193,14 +193,15 @@ class Map:
 def base_map(latitudes: ArrayLike, longitudes: ArrayLike) -> Map:
     """A map with land, just large enough for these positions."""
     y, x = np.asarray(latitudes, float), np.asarray(longitudes, float)
-    known = np.isfinite(x) & np.isfinite(y)
-    y, x = (y[known], x[known]) if known.any() else (np.array([-60, 70]), np.arange(-175, 180, 10))
-    west, east = longitude_span(x)
+    y, x = y[np.isfinite(y)], x[np.isfinite(x)]
+    if not (len(y) and len(x)):
+        y, x = np.array([-60, 70]), np.arange(-175, 180, 10)
+    west, east = _longitude_span(x)
     middle_x, middle_y = (west + east) / 2, (y.min() + y.max()) / 2
     # A degree of longitude is this much shorter than one of latitude, in the middle of the view.
     shrink = max(math.cos(math.radians(middle_y)), 0.25)
-    height = 1.16 * max(np.ptp(y), (east - west) * shrink / _SHAPE, _SMALLEST_DEG)
-    width = min(height * _SHAPE / shrink, 360)
+    height = 1.16 * max(np.ptp(y), (east - west) * shrink / SHAPE, _SMALLEST_DEG)
+    width = min(height * SHAPE / shrink, 360)
     south, north = max(middle_y - height / 2, -90), min(middle_y + height / 2, 90)
     view = Map(style.figure(height=500), middle_x - width / 2, middle_x + width / 2, south, north)
     margin = width / 20
@@ -223,7 +224,7 @@ def base_map(latitudes: ArrayLike, longitudes: ArrayLike) -> Map:
     return view
 
 
-def longitude_span(longitudes: np.ndarray) -> tuple[float, float]:
+def _longitude_span(longitudes: np.ndarray) -> tuple[float, float]:
     """The shortest run of longitude that holds them all: the circle, less its widest gap."""
     around = np.unique((longitudes + 180) % 360 - 180)
     gaps = np.diff(around, append=around[0] + 360)
@@ -232,10 +233,10 @@ def longitude_span(longitudes: np.ndarray) -> tuple[float, float]:
     return west, west + 360 - float(gaps[widest])
 
 
-def position_text(degrees: float, sides: str) -> str:
+def position_text(degrees: float, sides: str, decimals: int = 3) -> str:
     """A latitude (sides 'NS') or a longitude ('EW') in words: 12.5°N, 170°W."""
-    degrees = round((degrees + 180) % 360 - 180, 3)
-    return f"{abs(degrees):g}°{'' if degrees in (0, -180) else sides[degrees < 0]}"
+    degrees = round((degrees + 180) % 360 - 180, decimals)
+    return f"{abs(degrees):g}°{'' if degrees in (0, -180) else sides[int(degrees < 0)]}"
 
 
 def _axis(low: float, high: float, sides: str) -> dict[str, object]:
