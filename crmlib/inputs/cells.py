@@ -86,8 +86,9 @@ def _categorical(column: Cells) -> pd.Categorical:
     if len(known) <= MOST_SORTED:
         order = pc.sort_indices(known).to_numpy()
         codes, known = np.append(np.argsort(order), -1)[codes], known.take(order)
-    categories = pd.Index(pd.array(known, dtype="str"))
-    return pd.Categorical.from_codes(column.spread(codes), categories, validate=False)
+    # The public constructor would hash every name again, to see that none repeats.
+    dtype = pd.CategoricalDtype._from_fastpath(pd.Index(pd.array(known, dtype="str")), False)
+    return pd.Categorical.from_codes(column.spread(codes), dtype=dtype, validate=False)
 
 
 def names(sheet: Sheet, name: str, needed: bool = False) -> pd.Categorical:

@@ -34,7 +34,7 @@ def read(sheet: Sheet, name: str, period: Period, needed: bool = True) -> np.nda
 def of_stamps(sheet: Sheet, name: str, period: Period) -> np.ndarray:
     """The days in a column of times, for those cells that give one."""
     values, codes = cells.distinct(sheet, name)
-    dated = [value if readings(value) and not value.isdigit() else "" for value in values]
+    dated = [v if (split_stamp(v)[1] or len(v) >= 10) and readings(v) else "" for v in values]
     return _read(sheet, name, period, (dated, codes), needed=False, sample=True)
 
 

@@ -126,7 +126,7 @@ TRAFFIC = Layout(
             "rls, rhs",
         ),
     ),
-    required=(*("entry_time", "date", "entry_fix", "entry_level", "exit_fix", "exit_time"),),
+    required=(*("entry_time", "entry_fix", "entry_level", "exit_fix", "exit_time"),),
     repeated=(
         Column("fix", "fix, intermediate fix, fix or route, additional fix, next fix"),
         Column("time", "time, fix time, time over fix, intermediate time, intermediate fix time"),

@@ -23,7 +23,9 @@ def read(sheet: Sheet, name: str, needed: bool = False, dispensable: bool = Fals
     values, codes = cells.distinct(sheet, name)
     parts = {value: _parts(value) for value in values}
     bare = {number for part in parts.values() if part and not part[1] for number in part[:1]}
-    in_feet = sheet.unit(name) == "ft" or any(number >= 20_000 for number in bare)
+    thousands = {number for number in bare if number >= 5000}
+    round_feet = all(n % 500 == 0 for n in thousands) and bool(thousands - METRIC_LEVELS.keys())
+    in_feet = sheet.unit(name) == "ft" or round_feet or any(n >= 20_000 for n in thousands)
     in_metres = sheet.unit(name) == "m" or (not in_feet and bool(bare & METRIC_LEVELS.keys()))
     taken_as_metres = set()
 

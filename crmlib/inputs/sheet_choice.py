@@ -11,7 +11,7 @@ from crmlib.inputs.headings import Layout, plain
 from crmlib.inputs.sheet import place
 from crmlib.inputs.source import InputFile
 
-_GUIDANCE = re.compile(r"instru[ck]|example|ejemplo|exemplo|read ?me|guid|\bhelp\b|legend")
+_GUIDANCE = re.compile(r"instru[ck]|e[xj][ae]mpl|read ?me|guid(e|ance)|legend|^(help|notes?)$")
 _EXAMPLE_ROWS = 10
 
 
@@ -46,15 +46,15 @@ def _why_not_data(file: InputFile, grid: Grid, header: Header, layout: Layout) -
     """
     missing, chosen = layout.missing(header.positions), file.source.sheet is not None
     numbers = [sum(map(is_numeric, row)) for row in grid.head]
-    guidance = _GUIDANCE.search(plain(grid.name)) and sum(n > 1 for n in numbers) <= _EXAMPLE_ROWS
-    if guidance and not chosen:
+    few = sum(n > 1 for n in numbers) <= _EXAMPLE_ROWS
+    if _GUIDANCE.search(plain(grid.name)) and (few or missing) and not chosen:
         return "The sheet holds instructions or examples"
-    if not any(map(any, grid.head)) and not chosen:
-        return "The sheet is empty"
-    if not chosen and (other := _other_input(grid, header, layout, file)):
-        return f"The sheet holds {other.name}"
     if not missing:
         return None
+    if not any(map(any, grid.head)) and not chosen:
+        return "The sheet is empty"
+    if not chosen and (other := _other_input(grid, header, file)):
+        return f"The sheet holds {other.name}"
     needed = len(layout.required)
     recognised = len(header.positions) >= max(2, needed / 2) and any(numbers[header.end :])
     # A sheet that carries on from the one before has rows as wide, and no header at all.
@@ -65,14 +65,12 @@ def _why_not_data(file: InputFile, grid: Grid, header: Header, layout: Layout) -
     return f"The sheet has no table of {layout.name}"
 
 
-def _other_input(grid: Grid, header: Header, layout: Layout, file: InputFile) -> Layout | None:
+def _other_input(grid: Grid, header: Header, file: InputFile) -> Layout | None:
     """Another input that has all it needs here, and recognises more of the columns."""
-    complete = not layout.missing(header.positions)
     for other in layouts.ALL:
-        if other is not layout and not (complete and len(layout.required) > 3):
-            theirs = find_header(grid.head, other, file.source.columns).positions
-            if not other.missing(theirs) and len(theirs) > len(header.positions):
-                return other
+        theirs = find_header(grid.head, other, file.source.columns).positions
+        if not other.missing(theirs) and len(theirs) > len(header.positions):
+            return other
     return None
 
 

@@ -26,6 +26,7 @@ def data_rows(
     unused = set(range(width)) - set(header.positions.values())
     body = grid.body(header.end, width, bulk | unused)
     _check_clashes(file, grid, header, body)
+    _check_above(file, grid, header, layout)
     _unmerge(body, header)
 
     def is_header(row: list[str]) -> bool:
@@ -63,6 +64,17 @@ def _check_clashes(file: InputFile, grid: Grid, header: Header, body: Body) -> N
             raise InputError(file.name, place(grid.name, header.end), problem, cure)
 
 
+def _check_above(file: InputFile, grid: Grid, header: Header, layout: Layout) -> None:
+    """Data above the header, as when the header has been sorted in with the rows, is no title."""
+    for index, row in enumerate(grid.head[: header.top]):
+        named = {name: row[i] for name, i in header.positions.items() if row[i : i + 1] > [""]}
+        numbering = row == [str(number + 1) for number in range(len(row))]
+        if sum(map(is_numeric, named.values())) > 1 and not (layout.missing(named) or numbering):
+            problem = f"this looks like data, but the header is below it, in row {header.top + 1}"
+            cure = "Move the header above all the rows."
+            raise InputError(file.name, place(grid.name, index + 1), problem, cure)
+
+
 def _unmerge(body: Body, header: Header) -> None:
     shared = {header.positions[name] for name in _SHARED if name in header.positions}
     for column, top, bottom in body.merged:
@@ -90,8 +102,7 @@ def _left_out(
     reasons = []
     for index, row in enumerate(grid.head[: header.top]):
         if text := " ".join(filter(None, row)):
-            kind = "not read, being" if sum(map(is_numeric, row)) > 1 else "a title"
-            reasons.append(f"Row {index + 1} is {kind} above the header: {text[:80]}")
+            reasons.append(f"Row {index + 1} is a title above the header: {text[:80]}")
     if headings := [header.headings[index] for index in sorted(unused) if header.headings[index]]:
         reasons.append(f"Columns not used: {', '.join(headings)}")
     counts = Counter(kind for kind, _ in clutter.values())

@@ -33,10 +33,7 @@ def read_traffic(
 
 
 def _flights(sheet: Sheet, period: Period, scope: tuple[int, int] | None) -> dict[str, Any]:
-    days = dates.read(sheet, "date", period)
-    # The date of a flight can be that of its departure; one given with the entry time is surer.
-    stamped = dates.of_stamps(sheet, "entry_time", period)
-    days = np.where(np.isnat(stamped), days, stamped)
+    days = _days(sheet, period)
     entry_fix = cells.names(sheet, "entry_fix", needed=True)
     entry_time = days + clocks.read(sheet, "entry_time").round().astype("timedelta64[s]")
     flights = {
@@ -59,6 +56,21 @@ def _flights(sheet: Sheet, period: Period, scope: tuple[int, int] | None) -> dic
         sheet.out_of_scope |= np.maximum(first, last) < scope[0]
         sheet.out_of_scope |= np.minimum(first, last) > scope[1] + 1  # FL411 is a metric FL410.
     return flights
+
+
+def _days(sheet: Sheet, period: Period) -> np.ndarray:
+    days = dates.read(sheet, "date", period, needed=False)
+    stamped = dates.of_stamps(sheet, "entry_time", period)
+    if "date" not in sheet and len(sheet) and np.isnat(stamped).all():
+        problem = "there is no column for 'date', and the entry times do not give it"
+        cure = "Add the column, or give its heading as 'columns: {date: YOUR HEADING}'."
+        raise sheet.error(None, "date", problem, cure)
+    # A flight's date can be that of its departure, the day before. A date further from it is
+    # one that a program has put to a bare time.
+    surer = np.isnat(days) | (abs(stamped - days) == np.timedelta64(1, "D"))
+    days = np.where(surer, stamped, days)
+    cells.require(sheet, "date", np.isnat(days))
+    return days
 
 
 def _inner_fixes(sheet: Sheet) -> dict[str, Any]:

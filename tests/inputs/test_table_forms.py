@@ -192,6 +192,8 @@ def test_files_with_different_columns_are_joined(tmp_path):
     ("content", "message"),
     [
         ("", "it is empty"),
+        (text(sorted(TABLE)), "row 1: this looks like data"),
+        ("<html><table><tr><td>Date</td></tr></table></html>", "web page"),
         (PLAIN.replace("XAA1", '"XAA1'), "row 2: a quotation mark"),
         (PLAIN.replace("XAA1", '"XAA1').replace("XBB2", 'XBB2"'), "row 2: a quotation mark"),
         (PLAIN + text([row[::-1] for row in TABLE]), "row 5: a second header"),
@@ -202,7 +204,7 @@ def test_files_with_different_columns_are_joined(tmp_path):
         (b"\xd0\xcf\x11\xe0" + bytes(600), "damaged"),
         (b"\x89PNG\r\n\x1a\n" + bytes(range(256)) * 4, "neither text nor a workbook"),
     ],
-    ids=range(10),
+    ids=range(12),
 )
 def test_what_cannot_be_read_safely_is_refused(tmp_path, content, message):
     with pytest.raises(InputError, match=message):

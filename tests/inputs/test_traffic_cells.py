@@ -56,6 +56,14 @@ def test_a_date_in_the_entry_time_is_the_entrys_own(tmp_path):
     assert table.frame["entry_time"].tolist() == entered
 
 
+def test_the_date_column_is_needed_unless_the_entry_times_give_dates(tmp_path):
+    dated = [*ROWS[0][1:4], "05/03/2024 00:32", *ROWS[0][5:]]
+    assert days(read_traffic([saved(tmp_path, [HEADER[1:], dated])], MARCH)) == ["2024-03-05"]
+    with pytest.raises(InputError, match="no column for 'date'"):
+        read_traffic([saved(tmp_path, [HEADER[1:], ROWS[0][1:]])], MARCH)
+    assert days(traffic_with(tmp_path, Entry_Time=["1970-01-01 00:32"])) == ["2024-03-01"]
+
+
 @pytest.mark.parametrize(
     "levels",
     [
@@ -63,6 +71,7 @@ def test_a_date_in_the_entry_time_is_the_entrys_own(tmp_path):
         {"8900": 291, "10100": 331, "11000": 361, "12500": 411, "8400": 276, "13100": 430},
         {"S0890": 291, "M1010": 331, "10700 m": 351, "1130": 371, "10668m": 350},
         {"35000": 350, "11000": 110, "10100": 331, "9000": 90},
+        {"11000": 110, "15000": 150},
     ],
 )
 def test_levels(tmp_path, levels):
