@@ -29,14 +29,14 @@ lateral:
     - name: Y711
       assume:
         adjacent_route_overlap: {value: 1.22e-11, source: "Han, Kim and Cho, Table 8"}
-        aircraft_length_nm: {value: 0.024883, source: "Han, Kim and Cho, Table 5"}
-        aircraft_wingspan_nm: {value: 0.022961, source: "Han, Kim and Cho, Table 5"}
-        aircraft_height_nm: {value: 0.007526, source: "Han, Kim and Cho, Table 5"}
+        aircraft_length_nm: {value: 0.0249, source: "Han, Kim and Cho, Table 8"}
+        aircraft_wingspan_nm: {value: 0.0230, source: "Han, Kim and Cho, Table 8"}
+        aircraft_height_nm: {value: 0.0075, source: "Han, Kim and Cho, Table 8"}
         ground_speed_kt: {value: 440.8989, source: "Han, Kim and Cho, Table 7"}
     - name: Y722
       assume:
         adjacent_route_overlap: {value: 4.09e-12, source: "Han, Kim and Cho, Table 8"}
-        aircraft_length_nm: {value: 0.025456, source: "Han, Kim and Cho, Table 5"}
-        aircraft_wingspan_nm: {value: 0.0234, source: "Han, Kim and Cho, Table 5"}
-        aircraft_height_nm: {value: 0.007621, source: "Han, Kim and Cho, Table 5"}
+        aircraft_length_nm: {value: 0.0254, source: "Han, Kim and Cho, Table 8"}
+        aircraft_wingspan_nm: {value: 0.0234, source: "Han, Kim and Cho, Table 8"}
+        aircraft_height_nm: {value: 0.0076, source: "Han, Kim and Cho, Table 8"}
         ground_speed_kt: {value: 439.839, source: "Han, Kim and Cho, Table 7"}

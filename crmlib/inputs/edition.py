@@ -1,16 +1,27 @@
 """The edition: a region, its inputs and its assumptions."""
 
 import os
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any, Self
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, model_validator
 
 from crmlib.errors import InputError
 from crmlib.inputs.glossary import SECTIONS
 from crmlib.inputs.period import Period
-from crmlib.inputs.schema import Assume, Levels, Model, Months, Name, Share, Span, assume_for
-from crmlib.inputs.sections import Dimensions, Lateral, Longitudinal, Scenario, Vertical
+from crmlib.inputs.schema import (
+    Assume,
+    Levels,
+    Mistake,
+    Model,
+    Months,
+    Name,
+    Share,
+    Span,
+    assume_for,
+)
+from crmlib.inputs.sections import Dimensions, Lateral, Longitudinal, Scenario, Settings, Vertical
 from crmlib.inputs.source import InputFile, Sources
 
 Keys = tuple[str | int, ...]
@@ -32,6 +43,11 @@ class Inputs(Model):
     initial_separations: Sources = Field([], description="Summary table: Q(k).")
     passing_frequencies: Sources = Field([], description="Summary table: passings by month.")
     crossing_occupancy: Sources = Field([], description="Summary table: occupancy by angle.")
+
+    @property
+    def has_deviations(self) -> bool:
+        """Whether cross-track deviations are measured."""
+        return bool(self.cross_track_deviations or (self.tracks and self.routes))
 
 
 class Paper(Model):
@@ -140,12 +156,18 @@ class Edition(Model):
     scenarios: list[Scenario] = Field([], description="Changes to show beside the base case.")
 
     _path: Path = PrivateAttr(Path("edition.yml"))
+    _sha256: str = PrivateAttr("")
     _lines: dict[Keys, int] = PrivateAttr({})
 
     @property
     def path(self) -> Path:
         """The edition's file."""
         return self._path
+
+    @property
+    def sha256(self) -> str:
+        """The hash of the file as it was read."""
+        return self._sha256
 
     @property
     def name(self) -> str:
@@ -173,6 +195,58 @@ class Edition(Model):
     @property
     def traffic_period(self) -> Period:
         return self.sample_period or self.period
+
+    def cases(self, section: str) -> list[Any]:
+        """The settings of a section's cases, with whatever they inherit from the edition."""
+        if getattr(self, section) is None:
+            return []
+        return [
+            case.model_copy(
+                update={
+                    "assume": {**self.assume, **case.assume},
+                    "dimensions": case.dimensions or self.dimensions,
+                    "flight_levels": case.flight_levels or self.flight_levels,
+                }
+            )
+            for case in getattr(self, section).each_case()
+        ]
+
+    def all_settings(self) -> Iterator[tuple[Keys, Settings]]:
+        """Every section, case and scenario's change as written, with its keys."""
+        for name in SECTIONS:
+            if section := getattr(self, name):
+                yield (name,), section
+                yield from (((name, "cases", i), case) for i, case in enumerate(section.cases))
+            for index, scenario in enumerate(self.scenarios):
+                if change := getattr(scenario, name):
+                    yield ("scenarios", index, name), change
+
+    @property
+    def levels_in_use(self) -> tuple[int, int]:
+        """The edition's levels, widened to those of any section or case."""
+        spans = [self.flight_levels]
+        spans += [one.flight_levels for _, one in self.all_settings() if one.flight_levels]
+        return min(low for low, _ in spans), max(high for _, high in spans)
+
+    @property
+    def fitted_deviation_model(self) -> str | None:
+        """The lateral section's choice among the fits, which then gives Py(0) elsewhere too."""
+        model = self.lateral.deviation_model if self.lateral else None
+        return model if model != "core-and-tail" and self.inputs.has_deviations else None
+
+    def is_monthly(self, kind: str) -> bool:
+        """Whether an input has files of its own for each month."""
+        named = any("{period}" in source.path for source in getattr(self.inputs, kind))
+        return named and (kind in _REPORTED or self.sample_period is None)
+
+    @model_validator(mode="after")
+    def _scenarios_change_sections_that_exist(self) -> Self:
+        for scenario in self.scenarios:
+            for name in set(SECTIONS) - set(self.sections):
+                if getattr(scenario, name):
+                    problem = f"scenario '{scenario.name}' changes a section that is not asked for"
+                    raise Mistake(problem, f"Add '{name}:', or remove the change.", "scenarios")
+        return self
 
     def at(self, period: Period | str | None) -> "Edition":
         """The same edition for another period."""
@@ -214,7 +288,7 @@ class Edition(Model):
 
     def _months_of(self, kind: str) -> Period:
         if kind in _REPORTED:
-            cases = self.lateral.each_case() if self.lateral else []
+            cases = self.cases("lateral")
             longest = max([12, len(self.period), *(case.monitoring_months for case in cases)])
             return self.period.rolling(longest + TREND_MONTHS - 1)
         return self.traffic_period

@@ -1,6 +1,7 @@
 """Reading an edition's YAML file, with errors that name the line."""
 
 import codecs
+import hashlib
 from pathlib import Path
 from typing import Any
 
@@ -29,6 +30,7 @@ def load_edition(edition: str | Path | Edition, period: str | Period | None = No
     except ValidationError as error:
         raise error_at(path, lines, *_explain(error.errors()[0])) from None
     loaded._path, loaded._lines = path, lines
+    loaded._sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
     return loaded.at(period)
 
 

@@ -8,7 +8,9 @@ LATERAL, LONGITUDINAL, VERTICAL = SECTIONS = ("lateral", "longitudinal", "vertic
 
 @dataclass(frozen=True)
 class Term:
-    """A parameter. `sections` are those whose `assume:` takes it; a setting has none."""
+    """A parameter. `sections` are those whose `assume:` takes it; a setting, or a
+    figure that only follows from others, has none.
+    """
 
     meaning: str
     symbol: str
@@ -19,6 +21,12 @@ class Term:
 
     def admits(self, value: float) -> bool:
         return (value > 0 or (value == 0 and self.may_be_zero)) and value <= self.highest
+
+    @property
+    def in_words(self) -> str:
+        """The meaning, as it stands within a sentence."""
+        name, comma, detail = self.meaning.partition(", ")
+        return name[0].lower() + name[1:] + (f" ({detail})" if comma else "")
 
     @property
     def span(self) -> str:
@@ -46,6 +54,7 @@ GLOSSARY: dict[str, Term] = {
     "same_route_overlap": Term("Lateral overlap, same route", "P_y(0)", "", _LON + _VER, 1),
     "same_level_overlap": Term("Vertical overlap, same level", "P_z(0)", "", SECTIONS, 1),
     "adjacent_level_overlap": Term("Vertical overlap, adjacent levels", "P_z(S_z)", "", _VER, 1),
+    "aircraft_diameter_nm": Term("The larger of length and wingspan", r"\lambda_{xy}", "NM"),
     # Lateral
     "separation_nm": Term("Route spacing", "S_y", "NM"),
     "rnp_nm": Term("Navigation accuracy (95%)", r"\mathrm{RNP}", "NM"),
@@ -79,7 +88,16 @@ GLOSSARY: dict[str, Term] = {
     "reporting_interval_minutes": Term("Position reporting interval", "T", "min"),
     "speed_error_scale_kt": Term("Scale of the speed error", r"\lambda_v", "kt", _LON, 100),
     "pairs_per_hour": Term("Aircraft pairs per flight hour", "N_P", "per h", _LON),
+    "overtakes": Term("Aircraft in an overtake", r"\sum 2Q(k)P(K>k)", ""),
+    "overlap_hours": Term("Expected time in horizontal overlap", r"T_h", "h"),
+    "overlap_speed_kt": Term("Relative speed during overlap", r"V_\mathrm{rel}", "kt"),
     # Vertical
+    "factor_opposite": Term("Kinematic factor, opposite direction", r"K(\mathrm{opp})", ""),
+    "factor_same": Term("Kinematic factor, same direction", r"K(\mathrm{same})", ""),
+    "crossing_overlap": Term("Mean horizontal overlap at a crossing", "P_h", ""),
+    "crossing_speed_kt": Term("Mean relative speed at a crossing", r"\dot{h}", "kt"),
+    "deviation_seconds": Term("Time off level, weighted by overlap", r"\sum P_z(z_i)T_i", "s"),
+    "levels_crossed": Term("Levels crossed without clearance", "n_c", ""),
     "passing_frequency_opposite": Term(
         "Passing frequency, opposite direction", r"N_x(\mathrm{opp})", "per h", _VER, 100, True
     ),

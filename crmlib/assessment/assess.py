@@ -1,0 +1,112 @@
+"""An edition and a period, assessed."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from crmlib.assessment import caveats, change, headroom, results, scenarios, sensitivity, trend
+from crmlib.assessment.case import Case, Section, Verdict
+from crmlib.assessment.data import Data
+from crmlib.assessment.sections import assess_section
+from crmlib.inputs import ledger
+from crmlib.inputs.edition import Edition
+from crmlib.inputs.edition_file import load_edition
+from crmlib.inputs.period import Period
+
+
+@dataclass(eq=False, repr=False)
+class Assessment:
+    """The risks of one edition and period, with all that they rest on."""
+
+    data: Data
+    sections: dict[str, Section]
+    previous: change.Previous | None
+
+    @property
+    def edition(self) -> Edition:
+        return self.data.edition
+
+    @property
+    def period(self) -> Period:
+        return self.edition.period
+
+    @property
+    def cases(self) -> list[Case]:
+        return [case for section in self.sections.values() for case in section.cases]
+
+    @property
+    def has_risk(self) -> bool:
+        """Whether any risk could be worked out."""
+        return any(case.risks.get(part) for case in self.cases for part in case.targets)
+
+    def verdicts(self) -> list[Verdict]:
+        """The lines of the risk table."""
+        return [line for case in self.cases for line in case.verdicts()]
+
+    @cached_property
+    def caveats(self) -> list[str]:
+        """What a reader of the verdicts must also know."""
+        return caveats.gather(self.data, self.cases)
+
+    @cached_property
+    def trend(self) -> list[trend.Point]:
+        return trend.points(self.data, self.sections)
+
+    @cached_property
+    def sensitivities(self) -> list[sensitivity.Sensitivity]:
+        return [one for case in self.cases for one in sensitivity.of(case)]
+
+    @cached_property
+    def headroom(self) -> list[headroom.Headroom]:
+        return [room for case in self.cases for room in headroom.of(case, self.edition)]
+
+    @cached_property
+    def scenarios(self) -> list[scenarios.Outcome]:
+        return [
+            outcome
+            for scenario in self.edition.scenarios
+            for case in self.cases
+            for outcome in scenarios.outcomes(self.data, case, scenario)
+        ]
+
+    @cached_property
+    def changes(self) -> list[change.Change]:
+        """The change since the previous report, split among its causes."""
+        return change.split(self.previous, self.sections) if self.previous else []
+
+    def results(self) -> dict[str, Any]:
+        """The contents of the results file."""
+        return results.describe(self)
+
+    def results_json(self) -> str:
+        return json.dumps(self.results(), indent=2, allow_nan=False) + "\n"
+
+    def write_results(self, path: Path) -> None:
+        path.write_text(self.results_json(), encoding="utf-8", newline="\n")
+
+    def write_set_aside(self, path: Path) -> None:
+        """List the rows set aside and the repairs, for the centres that sent them."""
+        ledger.write_csv(self.data.ledgers, path)
+
+    def quotable(self) -> dict[str, float | int | str | None]:
+        """The figures that an agency's own words may quote, by dotted name."""
+        return results.quotable(self.results())
+
+    def __repr__(self) -> str:
+        verdicts = ", ".join(f"{name}: {one.verdict}" for name, one in self.sections.items())
+        return f"<Assessment of {self.edition.region}, {self.period.label}. {verdicts}>"
+
+
+def assess(edition: str | Path | Edition, period: str | Period | None = None) -> Assessment:
+    """Assess an edition, given by path or by name, for its own period or for another.
+
+    Raises InputError for input that cannot be used.
+    """
+    loaded = load_edition(edition, period)
+    previous = change.read_previous(loaded)
+    data = Data.read(loaded)
+    return Assessment(
+        data, {name: assess_section(data, name) for name in loaded.sections}, previous
+    )

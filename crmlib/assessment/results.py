@@ -1,0 +1,187 @@
+"""The results file. Its keys are a public contract: add to them, and change none."""
+
+import platform
+from dataclasses import asdict
+from functools import cache
+from importlib import metadata
+from typing import TYPE_CHECKING, Any
+
+import crmlib
+from crmlib.assessment.ads_c import AdsCCase
+from crmlib.assessment.case import Case, Section, judge
+from crmlib.assessment.caveats import unusable_share
+from crmlib.assessment.change import RESULTS_FORMAT
+from crmlib.assessment.data import Data
+from crmlib.assessment.lateral import LateralCase
+from crmlib.assessment.overtake import OvertakeCase
+from crmlib.assessment.parameters import Parameter
+from crmlib.assessment.vertical import VerticalCase
+from crmlib.models.units import NM_PER_MINUTE
+
+if TYPE_CHECKING:
+    from crmlib.assessment.assess import Assessment
+
+_PACKAGES = (
+    *("numpy", "scipy", "pandas", "pyarrow", "python-calamine", "plotly", "matplotlib"),
+    *("papermill", "jupyter-book", "typst"),
+)
+_VERTICAL_PARTS = [
+    f"{kind}_risk{where}"
+    for kind in ("technical", "operational")
+    for where in ("", "_same_route", "_crossing")
+]
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"crmbook": crmlib.__version__, "python": platform.python_version()}
+    return found | {name: metadata.version(name) for name in _PACKAGES}
+
+
+def describe(assessment: "Assessment") -> dict[str, Any]:
+    edition, previous = assessment.edition, assessment.previous
+    return {
+        "format": RESULTS_FORMAT,
+        "edition": edition.name,
+        "region": edition.region,
+        "period": str(edition.period),
+        "sample_period": str(edition.traffic_period),
+        "simulated": edition.simulated,
+        "traffic": _traffic(assessment.data),
+        **{name: _section(section) for name, section in assessment.sections.items()},
+        "caveats": assessment.caveats,
+        "previous": previous
+        and {"label": previous.label}
+        | {
+            name: r.risks.get("risk")
+            for (name, case), r in sorted(previous.records.items(), key=str)
+            if not case
+        },
+        "changes": [asdict(change) for change in assessment.changes],
+        "trend": [
+            asdict(point) | {"month": str(point.month), "interval": _listed(point.interval)}
+            for point in assessment.trend
+        ],
+        "sensitivity": [
+            asdict(one) | {"swings": {name: list(ends) for name, ends in one.swings.items()}}
+            for one in assessment.sensitivities
+        ],
+        "headroom": [asdict(room) for room in assessment.headroom],
+        "scenarios": [asdict(outcome) for outcome in assessment.scenarios],
+        "inputs": inputs(assessment.data),
+        "versions": versions(),
+    }
+
+
+def inputs(data: Data) -> list[dict[str, Any]]:
+    """Every file that the figures come from, with its SHA-256."""
+    edition = data.edition
+    found: list[dict[str, Any]] = [
+        {"input": "edition", "file": edition.path.name, "rows": None, "sha256": edition.sha256}
+    ]
+    for kind, ledger in data.ledgers.items():
+        rows = ledger.files.groupby(["file", "sha256"], sort=False)["rows"].sum()
+        found += [
+            {"input": kind, "file": name, "rows": int(count), "sha256": digest}
+            for (name, digest), count in rows.items()
+        ]
+    return found
+
+
+def quotable(results: dict[str, Any], prefix: str = "") -> dict[str, Any]:
+    """Every single figure by its dotted name. A parameter's name alone gives its value."""
+    found: dict[str, Any] = {}
+    for key, value in results.items():
+        name = f"{prefix}{key}"
+        if key == "cases":
+            found |= quotable({case["name"]: case for case in value}, f"{name}.")
+        elif key.endswith("interval"):
+            found[f"{name}.low"], found[f"{name}.high"] = value or (None, None)
+        elif isinstance(value, dict):
+            found |= quotable(value, f"{name}.") | (
+                {name: value["value"]} if "value" in value else {}
+            )
+        elif not isinstance(value, list | bool):
+            found[name] = value
+    return found
+
+
+def _traffic(data: Data) -> dict[str, Any]:
+    if (sample := data.sample) is None:
+        return {"flights": None, "hours": None, "rows": 0, "set_aside": 0}
+    ledger = next(iter(data.ledgers.values()))
+    return {
+        "flights": sample.flights,
+        "hours": sample.hours,
+        "days": len(sample.days),
+        "rows": ledger.rows,
+        "used": ledger.used,
+        "set_aside": len(ledger.set_aside),
+        "unusable": int(ledger.set_aside["unusable"].sum()),
+        "unusable_share": unusable_share(ledger),
+        "repairs": len(ledger.repairs),
+    }
+
+
+def _section(section: Section) -> dict[str, Any]:
+    """The highest case's entries. With several, each risk is the highest of its kind."""
+    highest = section.highest()
+    found = _case(highest)
+    if highest.name is None:
+        return found
+    for part in highest.targets:
+        risk, case = section.risk(part), section.highest(part)
+        interval = case.intervals.get(part) if risk is not None else None
+        found |= {part: risk, part.replace("risk", "interval"): _listed(interval)}
+    return found | {"verdict": section.verdict, "cases": [_case(case) for case in section.cases]}
+
+
+def _case(case: Case) -> dict[str, Any]:
+    found: dict[str, Any] = {"name": case.name} if case.name else {}
+    found |= {"risk": case.risk, "tls": case.settings.tls, "verdict": case.verdict}
+    for part in case.targets:
+        found[part.replace("risk", "interval")] = _listed(case.intervals.get(part))
+    match case:
+        case LateralCase():
+            seen = case.evidence.monitored
+            found |= {"deviation_model": case.model, "overlap_at_tls": case.overlap_at_tls}
+            if seen.flights:
+                found |= {"flights_monitored": seen.flights, "large_deviations": seen.deviations}
+        case OvertakeCase() | AdsCCase():
+            found |= _longitudinal(case)
+        case VerticalCase():
+            found |= {part: case.risks.get(part) for part in _VERTICAL_PARTS}
+            found["technical_tls"] = tls = case.settings.technical_tls
+            found["technical_verdict"] = judge(case.risks.get("technical_risk"), tls)
+            found["height_deviations"] = None if case.events is None else len(case.events)
+    parameters = {name: _parameter(one) for name, one in case.parameters.settled.items()}
+    return found | {"needs": case.wants(), "parameters": parameters}
+
+
+def _longitudinal(case: OvertakeCase | AdsCCase) -> dict[str, Any]:
+    found: dict[str, Any] = {"model": case.settings.model}
+    if isinstance(case, OvertakeCase):
+        found["speed_model"] = case.speed_model
+    if gaps := case.evidence.separations:
+        near = gaps.minutes * NM_PER_MINUTE <= max(
+            case.settings.maximum_nm, 2 * case.settings.minimum_nm
+        )
+        shares = zip(gaps.minutes[near], gaps.shares[near], strict=True)
+        found["initial_separation"] = {str(k): float(share) for k, share in shares}
+        found["gaps_under_minimum"] = None if gaps.short is None else len(gaps.short)
+    return found
+
+
+def _parameter(parameter: Parameter) -> dict[str, Any]:
+    found = {
+        "value": parameter.value,
+        "unit": parameter.term.unit,
+        "source": parameter.source,
+        "basis": parameter.basis,
+        "used": parameter.used,
+    }
+    return found | ({"estimate": float(parameter.overrides.value)} if parameter.overrides else {})
+
+
+def _listed(interval: tuple[float, float] | None) -> list[float] | None:
+    return list(interval) if interval else None

@@ -1,0 +1,36 @@
+"""From a section's settings to its cases."""
+
+from typing import Any
+
+from crmlib.assessment import encounters, occupancy, separations
+from crmlib.assessment.ads_c import AdsCCase
+from crmlib.assessment.case import Case, Section
+from crmlib.assessment.data import Data
+from crmlib.assessment.lateral import LateralCase
+from crmlib.assessment.overtake import OvertakeCase
+from crmlib.assessment.vertical import VerticalCase
+
+_GATHER: dict[str, Any] = {
+    "lateral": occupancy.gather,
+    "longitudinal": separations.gather,
+    "vertical": encounters.gather,
+}
+
+
+def case_type(section: str, model: str | None = None) -> type[Case]:
+    if section == "longitudinal":
+        return AdsCCase if model == "ads-c" else OvertakeCase
+    return LateralCase if section == "lateral" else VerticalCase
+
+
+def make_case(data: Data, section: str, settings: Any, as_flown: Any = None) -> Case:
+    """One case. Its evidence is gathered under `as_flown`, where those settings differ."""
+    evidence = _GATHER[section](data, as_flown or settings)
+    return case_type(section, getattr(settings, "model", None))(evidence, settings)
+
+
+def assess_section(data: Data, section: str) -> Section:
+    cases = [make_case(data, section, settings) for settings in data.edition.cases(section)]
+    for case in cases:
+        case.add_intervals(data.edition.intervals)
+    return Section(cases)

@@ -1,0 +1,50 @@
+"""The `crmbook` command. Each subcommand imports what it needs only when it runs."""
+
+import io
+import sys
+from typing import Annotated
+
+import typer
+
+import crmlib
+from crmlib.cli.assess import assess
+from crmlib.cli.build import build
+from crmlib.cli.check import check
+from crmlib.cli.simulate import simulate
+from crmlib.cli.verify import verify
+from crmlib.errors import InputError
+
+app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
+for _command in (build, assess, check, simulate, verify):
+    app.command()(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        print(f"crmbook {crmlib.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool,
+        typer.Option(
+            "--version", callback=_print_version, is_eager=True, help="Print the version."
+        ),
+    ] = False,
+) -> None:
+    """Write airspace safety reports from traffic samples and deviation reports."""
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input ends in one message and exit status 2."""
+    for stream in (sys.stdout, sys.stderr):
+        # A pipe on Windows has a code page with no superscripts or Greek.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        app(arguments, prog_name="crmbook")
+    except InputError as error:
+        print(f"Error: {error}", file=sys.stderr)
+        sys.exit(2)

@@ -1,0 +1,89 @@
+"""`crmbook check`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from crmlib.cli.terminal import EditionArgument, PeriodOption, print_table
+from crmlib.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from crmlib.inputs.ledger import Ledger
+
+_SHOWN_OF_A_KIND = 20
+
+
+def check(
+    edition: EditionArgument,
+    period: PeriodOption = None,
+    csv: Annotated[
+        Path | None, typer.Option(help="Write every row set aside or repaired to this new file.")
+    ] = None,
+) -> None:
+    """Read the inputs, and report what was repaired or set aside."""
+    from crmlib.assessment.assess import assess
+    from crmlib.inputs.edition_file import load_edition
+
+    loaded = load_edition(edition, period)
+    if csv and csv.exists():
+        raise InputError(csv, None, "this file exists", "Remove it, or give --csv another name.")
+    assessment = assess(loaded)  # Finds the faults that only show when inputs are put together.
+    print(f"{loaded.region}, {loaded.period.label}")
+    if loaded.notice:
+        print(loaded.notice)
+    ledgers = assessment.data.ledgers
+    print_table(
+        ["Input", "Files", "Rows read", "Used", "Set aside", "Repairs"],
+        [
+            [
+                kind,
+                one.files["file"].nunique(),
+                *(f"{n:,}" for n in (one.rows, one.used, len(one.set_aside), len(one.repairs))),
+            ]
+            for kind, one in ledgers.items()
+        ],
+    )
+    if sample := assessment.data.sample:
+        print(f"The traffic is {sample.flights:,} flights and {sample.hours:,.1f} flight hours.")
+    for kind, ledger in ledgers.items():
+        _report(kind, ledger)
+    if (fleet := assessment.data.fleet) is not None:
+        for row in fleet[fleet["stand_in"].notna()].itertuples():
+            print(
+                f"Unknown type {row.aircraft_type} ({row.share:.1%} of flights): {row.stand_in} stands in."
+            )
+    for caveat in assessment.caveats:
+        print(f"Note: {caveat}")
+    if csv:
+        try:
+            assessment.write_set_aside(csv)
+        except OSError as error:
+            raise InputError(
+                csv, None, f"cannot be written ({error.strerror})", "Give --csv another path."
+            ) from None
+        print(f"Wrote {csv}")
+
+
+def _report(kind: str, ledger: "Ledger") -> None:
+    for row in ledger.passed_over.itertuples():
+        print(
+            f"Passed over in {row.file}{f', sheet {row.sheet}' if row.sheet else ''}: {row.reason}"
+        )
+    for action, entries in (("set aside", ledger.set_aside), ("repaired", ledger.repairs)):
+        for name, rows in entries.groupby("kind", observed=True, sort=False):
+            print(f"\n{kind}, {action}: {name} ({len(rows):,})")
+            _list(rows)
+
+
+def _list(rows: "pd.DataFrame") -> None:
+    from crmlib.report.markup import one_line
+
+    for row in rows.head(_SHOWN_OF_A_KIND).itertuples():
+        sheet = f", sheet {row.sheet}" if row.sheet else ""
+        cell = f", {row.column} '{row.value}'" if isinstance(row.column, str) and row.column else ""
+        print("  " + one_line(f"{row.file}{sheet}, row {row.row}{cell}: {row.reason}"))
+    if len(rows) > _SHOWN_OF_A_KIND:
+        print(f"  … and {len(rows) - _SHOWN_OF_A_KIND:,} more; --csv FILE lists them all.")
