@@ -8,7 +8,9 @@ import pandas as pd
 
 def runs(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
     """`arange(start, start + count)` for each start and count, end to end."""
-    return np.arange(counts.sum()) + np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    found = np.repeat(starts - (np.cumsum(counts) - counts), counts)
+    found += np.arange(len(found), dtype=np.int32)
+    return found
 
 
 def codes(names: pd.Series) -> np.ndarray:

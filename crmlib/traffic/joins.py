@@ -37,37 +37,47 @@ def join(
     account: Account,
 ) -> Chains:
     """Set repeated records aside, and chain those that carry a flight further."""
-    registration = _names(frame["registration"], records.row)
-    identity = _names(frame["call_sign"], records.row)
-    identity = np.where(identity >= 0, identity, -2 - registration)
+    identity = _identities(records, frame)
     start_s, end_s = records.time_s[:, 0], records.time_s[:, -1]
-    # Nameless records match only their exact copies.
-    if (nameless := np.flatnonzero(identity == -1)).size:
-        rows, kinds = records[nameless], codes(frame["aircraft_type"])[records.row[nameless]]
-        copy, _ = combinations([rows.path, kinds, *rows.time_s.T, *rows.level.T])
-        identity[nameless] = identity.max() + 1 + copy
     order = _in_order(identity, records)
     earlier, later = _candidates(order, identity[order], start_s[order], end_s[order])
-    differ = (registration[earlier] != registration[later]) & (
-        np.minimum(registration[earlier], registration[later]) >= 0
-    )
+    marks = _names(frame["registration"], records.row[np.append(earlier, later)]).reshape(2, -1)
+    differ = (marks[0] != marks[1]) & (marks >= 0).all(axis=0)
     tolerance_s = np.where(differ, _DESPITE_REGISTRATION_S, _SAME_FLIGHT_S)
     links = _links(records, paths, earlier, later, tolerance_s, speed_limits_kt)
     parent, skip, used = _settle(links, records, paths, account)
     return _chained(records, parent, skip, used)
 
 
+def _identities(records: Records, frame: pd.DataFrame) -> np.ndarray:
+    """A number for each call sign, else registration. With neither, only exact copies match."""
+    identity = _names(frame["call_sign"], records.row)
+    nameless = np.flatnonzero(identity == -1)
+    identity[nameless] = -2 - _names(frame["registration"], records.row[nameless])
+    if (nameless := np.flatnonzero(identity == -1)).size:
+        rows, kinds = records[nameless], codes(frame["aircraft_type"])[records.row[nameless]]
+        copy, _ = combinations([rows.path, kinds, *rows.time_s.T, *rows.level.T])
+        identity[nameless] = identity.max() + 1 + copy
+    return identity
+
+
 def _names(column: pd.Series, rows: np.ndarray) -> np.ndarray:
     """A number for each name, the same for `SIA 012` as for `SIA12`; −1 for no name."""
     column = column.astype("category")
-    names = pd.Series(column.cat.categories, dtype="str")
-    number = np.arange(len(names))
-    if (untidy := names.str.contains(r"[^A-Z0-9]|[A-Z]0", regex=True)).any():
-        tidied = names[untidy].str.replace(r"[^A-Z0-9]", "", regex=True)
-        names[untidy] = tidied.str.replace(r"^([A-Z]{2,3})0+([0-9])", r"\1\2", regex=True)
-        number = pd.factorize(names)[0]
-    number[names.str.fullmatch(f"(?:{_NO_NAME})").to_numpy()] = -1
-    return np.append(number, -1)[codes(column)[rows]]
+    which, number = codes(column)[rows], np.full(len(column.cat.categories) + 1, -1)
+    used = np.zeros(len(number), dtype=bool)
+    used[which] = True
+    present = np.flatnonzero(used[:-1])
+    names = pd.Series(column.cat.categories[present], dtype="str")
+    number[present] = present
+    odd = ~names.str.fullmatch("[A-Z]+[1-9][A-Z0-9]*").to_numpy(bool)
+    tidied = names[odd].str.replace("[^A-Z0-9]", "", regex=True)
+    tidied = tidied.str.replace("^([A-Z]{2,3})0+([0-9])", r"\1\2", regex=True)
+    if (tidied != names[odd]).any():
+        names[odd] = tidied
+        number[present] = pd.factorize(names)[0]
+    number[present[odd][tidied.str.fullmatch(f"(?:{_NO_NAME})").to_numpy(bool)]] = -1
+    return number[which]
 
 
 def _in_order(identity: np.ndarray, records: Records) -> np.ndarray:

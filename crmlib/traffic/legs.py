@@ -11,6 +11,8 @@ from crmlib.traffic.joins import Chains
 
 #: Distances are added up as whole numbers of this unit, so that the sums are exact.
 _UNIT_NM = 1e-8
+#: Records are flown in batches that fit the processor's cache.
+_BATCH = 16_384
 
 
 @dataclass
@@ -21,7 +23,6 @@ class Points:
     """
 
     at: np.ndarray
-    flight: np.ndarray
     time_s: np.ndarray
     level: np.ndarray
     reported: np.ndarray
@@ -32,52 +33,62 @@ class Points:
 
 def fly(chains: Chains, paths: Paths) -> Points:
     """Fly at constant speed between reported fixes, at the level reported at the later one."""
+    count = paths.count[chains.records.path] - chains.skip
+    edges, entries = np.append(0, np.cumsum(count)), np.flatnonzero(chains.skip == 0)
+    first, last = edges[entries], edges[np.append(entries, len(count))[1:]] - 1
+    columns = (np.empty(edges[-1], dtype=kind) for kind in (np.int32, float, np.int16, bool))
+    at, time_s, level, reported = columns
+    distance_nm, leg = np.empty(len(first)), np.rint(paths.leg_nm / _UNIT_NM).astype(np.int64)
+    bounds = np.append(entries, len(count))
+    for low in range(0, len(entries), _BATCH):
+        high = min(low + _BATCH, len(entries))
+        rows = np.arange(bounds[low], bounds[high])
+        part = slice(first[low], last[high - 1] + 1)
+        batch = Chains(chains.records[rows], chains.skip[rows])
+        at[part] = runs(paths.first[batch.records.path] + batch.skip, count[rows])
+        _report(batch, edges[rows] - part.start, time_s[part], level[part])
+        reported[part] = ~np.isnan(time_s[part])
+        along = np.cumsum(leg[at[part]])
+        _interpolate(time_s[part], reported[part], along)
+        flown = along[last[low:high] - part.start] - along[first[low:high] - part.start]
+        distance_nm[low:high] = flown * _UNIT_NM
+    return Points(at, time_s, level, reported, first, last, distance_nm)
+
+
+def _report(chains: Chains, start: np.ndarray, time_s: np.ndarray, level: np.ndarray) -> None:
+    """Fill in the times reported, leaving NaN between, and the level at every fix."""
     records, skip = chains.records, chains.skip
-    count = paths.count[records.path] - skip
-    at = runs(paths.first[records.path] + skip, count).astype(np.int32)
-    start = np.cumsum(count) - count
-    time_s, level = np.full(len(at), np.nan), np.full(len(at), -1, dtype=np.int16)
+    time_s[:], level[:] = np.nan, -1
     for column, step in enumerate(records.step.T):
         for known, given in ((time_s, records.time_s), (level, records.level)):
             rows = np.flatnonzero((step >= skip) & ~np.isnan(given[:, column]))
             known[(start - skip + step)[rows]] = given[rows, column]
-    first = start[skip == 0]
-    last = np.append(first[1:], len(at))[: len(first)] - 1
-    flight = np.repeat(np.arange(len(first), dtype=np.int32), last - first + 1)
-
-    along = np.cumsum(np.rint(paths.leg_nm / _UNIT_NM).astype(np.int64)[at])
-    reported = ~np.isnan(time_s)
-    _interpolate(time_s, reported, along)
     given_at = np.flatnonzero(level >= 0)
-    level = np.repeat(level[given_at], np.diff(given_at, prepend=-1))
-    distance_nm = (along[last] - along[first]) * _UNIT_NM
-    return Points(at, flight, time_s, level, reported, first, last, distance_nm)
+    level[:] = np.repeat(level[given_at], np.diff(given_at, prepend=-1))
 
 
 def _interpolate(time_s: np.ndarray, reported: np.ndarray, along: np.ndarray) -> None:
     known = np.flatnonzero(reported)
-    between = np.diff(known) - 1
-    before, after, count = known[:-1][between > 0], known[1:][between > 0], between[between > 0]
-    pace = (time_s[after] - time_s[before]) / np.maximum(along[after] - along[before], 1)
-    flown = along[~reported] - np.repeat(along[before], count)
-    time_s[~reported] = np.repeat(time_s[before], count) + flown * np.repeat(pace, count)
+    count = np.diff(known, append=len(time_s))
+    pace = np.diff(time_s[known], append=0) / np.maximum(np.diff(along[known], append=0), 1)
+    flown = along - np.repeat(along[known], count)
+    time_s[:] = np.repeat(time_s[known], count) + flown * np.repeat(pace, count)
 
 
 def leg_table(points: Points, paths: Paths, in_scope: np.ndarray, day: np.ndarray) -> pd.DataFrame:
     """The `legs` of `Traffic`. `in_scope` is for each point and `day` for each flight."""
     arrives = in_scope.copy()
     arrives[points.first] = False
-    end = np.flatnonzero(arrives)
-    at, flight = points.at[end], points.flight[end]
+    at, each = points.at[arrives], _per_flight(arrives, points)
     columns = {
-        "flight": flight,
-        "day": day[flight],
+        "flight": np.repeat(np.arange(len(day), dtype=np.int32), each),
+        "day": np.repeat(day, each),
         "segment": paths.segment[at],
         "forward": paths.forward[at],
         "route": paths.route[at],
-        "level": points.level[end],
-        "start_s": points.time_s[end - 1],
-        "end_s": points.time_s[end],
+        "level": points.level[arrives],
+        "start_s": points.time_s[:-1][arrives[1:]],
+        "end_s": points.time_s[arrives],
     }
     return pd.DataFrame(columns, copy=False)
 
@@ -87,16 +98,20 @@ def fix_table(
 ) -> pd.DataFrame:
     """The `fix_times` of `Traffic`: a row on the route of arrival, and one on any new route."""
     route = paths.route.codes[points.at]
-    turns = np.append(route[1:] != route[:-1], False)[: len(route)]
+    turns = np.append(route[1:] != route[:-1], False)[: len(route)] & in_scope
     turns[points.last] = False
     entry = np.zeros(len(route), dtype=bool)
     entry[points.first] = True
-    point = np.repeat(np.arange(len(route), dtype=np.int32), in_scope * (1 + turns.view(np.int8)))
-    leg = points.at[point + np.append(False, point[1:] == point[:-1])[: len(point)]]
-    flight = points.flight[point]
+    rows = in_scope.view(np.int8) + turns
+    each = _per_flight(rows, points)
+    point: np.ndarray | slice = slice(None) if in_scope.all() else in_scope
+    leg = points.at[point]
+    if turns.any():
+        point = np.repeat(np.arange(len(route)), rows)
+        leg = points.at[point + np.append(False, point[1:] == point[:-1])]
     columns = {
-        "flight": flight,
-        "day": day[flight],
+        "flight": np.repeat(np.arange(len(day), dtype=np.int32), each),
+        "day": np.repeat(day, each),
         "route": paths.route[leg],
         "fix": paths.fix[points.at[point]],
         "time_s": points.time_s[point],
@@ -104,6 +119,10 @@ def fix_table(
         "forward": paths.listed[leg],
         "reported": points.reported[point],
         "entry": entry[point],
-        "speed_kt": speed_kt[flight],
+        "speed_kt": np.repeat(speed_kt, each),
     }
     return pd.DataFrame(columns, copy=False)
+
+
+def _per_flight(rows: np.ndarray, points: Points) -> np.ndarray:
+    return np.add.reduceat(rows, points.first, dtype=np.int32)

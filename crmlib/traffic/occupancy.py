@@ -13,11 +13,8 @@ from crmlib.traffic.sample import Traffic
 
 __all__ = ["find_route_pairs", "proximity"]
 
-_COLUMNS = {
-    **dict.fromkeys(("route_a", "route_b", "fix_a", "fix_b"), "str"),
-    "spacing_nm": "float64",
-    **dict.fromkeys(("day", "passings", "pairs_same", "pairs_opposite"), "int64"),
-    "speed_difference_sum_kt": "float64",
+_DESCRIBED = dict.fromkeys(("route_a", "route_b", "fix_a", "fix_b"), "str") | {
+    "spacing_nm": "float"
 }
 #: Times are compared in whole milliseconds, so that a pair exactly a window apart always counts.
 _PER_SECOND, _PER_LEVEL = 1000, 2**48
@@ -45,50 +42,58 @@ def proximity(
     2 × pairs / passings. A route pair that lists no fixes takes them from the geometry.
     """
     network, days = traffic.network, traffic.period.days
-    frames = [pd.DataFrame(columns=list(_COLUMNS))]
-    if network is None:
-        return frames[0].astype(_COLUMNS)
     places = [
-        ((pair.routes[0], fix_a), (pair.routes[1], fix_b))
+        ((pair.routes[0], fix_a), (pair.routes[1], fix_b), network)
         for pair in route_pairs
+        if network is not None
         for fix_a, fix_b in pair.fixes or homologous_fixes(network, *pair.routes, separation_nm)
     ]
-    streams = _streams(traffic.fix_times, sorted({place for two in places for place in two}))
+    streams = _streams(traffic.fix_times, sorted({end for a, b, _ in places for end in (a, b)}))
     window = round(window_minutes * 60 * _PER_SECOND)
-    for a, b in places:
-        aligned, spacing_nm = alignment(network, a, b)
-        passings, same, opposite = np.zeros(days), np.zeros((2, days)), np.zeros((2, days))
+    described = []
+    passings, (same, opposite) = np.zeros((len(places), days)), np.zeros((2, len(places), 2, days))
+    for number, (a, b, routes) in enumerate(places):
+        aligned, spacing_nm = alignment(routes, a, b)
+        described.append((a[0], b[0], a[1], b[1], spacing_nm))
         for forward in (True, False):
             on_a, with_it = streams[a, forward], streams[b, forward == aligned]
-            passings += np.bincount(np.append(on_a.day, with_it.day), minlength=days)
-            same += _pairs(on_a, with_it, window, days)
-            opposite += _pairs(on_a, streams[b, forward != aligned], window, days)
-        values = a[0], b[0], a[1], b[1], spacing_nm, range(days), passings, same[0], opposite[0]
-        frames.append(pd.DataFrame(dict(zip(_COLUMNS, (*values, same[1]), strict=True))))
-    return pd.concat([frame.astype(_COLUMNS) for frame in frames], ignore_index=True)
+            passings[number] += np.bincount(np.append(on_a.day, with_it.day), minlength=days)
+            same[number] += _pairs(on_a, with_it, window, days)
+            opposite[number] += _pairs(on_a, streams[b, forward != aligned], window, days)
+    table = pd.DataFrame(described, columns=list(_DESCRIBED)).astype(_DESCRIBED)
+    table = table.take(np.arange(len(places)).repeat(days)).reset_index(drop=True)
+    return table.assign(
+        day=np.tile(np.arange(days), len(places)),
+        passings=passings.ravel().astype(int),
+        pairs_same=same[:, 0].ravel().astype(int),
+        pairs_opposite=opposite[:, 0].ravel().astype(int),
+        speed_difference_sum_kt=same[:, 1].ravel(),
+    )
 
 
 def _streams(fix_times: pd.DataFrame, places: list[Place]) -> dict[tuple[Place, bool], _Stream]:
     routes, fixes = (fix_times[name].astype("category") for name in ("route", "fix"))
     route_names, fix_names = routes.cat.categories, fixes.cat.categories
-    numbers = np.full((len(route_names) + 1, len(fix_names) + 1), -1, dtype=np.int16)
-    for number, (route, fix) in enumerate(places):
-        if route in route_names and fix in fix_names:
-            numbers[route_names.get_loc(route), fix_names.get_loc(fix)] = number
+    # Sorting 16-bit numbers takes linear time.
+    kind = np.int16 if len(places) < 2**14 else np.int32
+    numbers = np.full((len(route_names) + 1, len(fix_names) + 1), -1, dtype=kind)
+    on_route = route_names.get_indexer([route for route, _ in places])
+    numbers[on_route, fix_names.get_indexer([fix for _, fix in places])] = np.arange(len(places))
+    numbers[-1] = numbers[:, -1] = -1
     place = numbers[codes(routes), codes(fixes)]
     rows = np.flatnonzero(place >= 0)
     stream = 2 * place[rows] + fix_times["forward"].to_numpy(bool)[rows]
     counts = np.bincount(stream, minlength=2 * len(places))
     groups = np.split(rows[np.argsort(stream, kind="stable")], np.cumsum(counts))
     level, time_s = fix_times["level"].to_numpy(), fix_times["time_s"].to_numpy(float)
-    columns = [fix_times[name].to_numpy() for name in _Stream._fields[1:]]
+    columns = [fix_times[name].to_numpy(np.int32) for name in ("flight", "day")]
+    columns.append(fix_times["speed_kt"].to_numpy(float))
     found = {}
     for number, group in enumerate(groups[:-1]):
         key = np.rint(time_s[group] * _PER_SECOND).astype(np.int64)
         key += level[group].astype(np.int64) * _PER_LEVEL
         order = np.argsort(key)
-        flight, day, speed_kt = (column[group[order]] for column in columns)
-        one = _Stream(key[order], flight, day.astype(np.int32), speed_kt.astype(float))
+        one = _Stream(key[order], *(column[group[order]] for column in columns))
         found[places[number // 2], bool(number % 2)] = one
     return found
 
@@ -113,5 +118,9 @@ def _pairs(a: _Stream, b: _Stream, window: int, days: int) -> np.ndarray:
 
 def _batches(count: np.ndarray) -> Iterator[np.ndarray]:
     rows = np.flatnonzero(count > 0)
-    batch = np.cumsum(count[rows]) // _PAIRS_AT_ONCE
-    yield from (part for part in np.split(rows, np.flatnonzero(np.diff(batch)) + 1) if len(part))
+    before = np.cumsum(count[rows])
+    start = 0
+    while start < len(rows):
+        end = int(np.searchsorted(before, before[start] + _PAIRS_AT_ONCE))
+        yield rows[start:end]
+        start = end

@@ -1,8 +1,11 @@
 """Which routes run side by side, and which of their fixes are abeam of each other."""
 
+from dataclasses import dataclass, fields
+from weakref import WeakKeyDictionary
+
 import numpy as np
 
-from crmlib.traffic.geodesy import EARTH_RADIUS_NM, Floats, track_offsets_nm
+from crmlib.traffic.geodesy import EARTH_RADIUS_NM, Floats
 from crmlib.traffic.network import Network
 
 #: Routes whose tracks differ by more than this cross or diverge.
@@ -13,18 +16,76 @@ _COINCIDENT_NM = 1.0
 _WIDEST = 1.9
 
 
+@dataclass
+class _Arcs:
+    """Segments as unit vectors: the middle, the track there, and the pole to the left."""
+
+    middle: Floats
+    ahead: Floats
+    left: Floats
+    half_nm: Floats
+
+    def __getitem__(self, chosen: np.ndarray) -> "_Arcs":
+        return _Arcs(*(getattr(self, part.name)[chosen] for part in fields(self)))
+
+
+class _Shape:
+    """A route's fixes, the poles of the segments before and after each, and its segments."""
+
+    def __init__(self, points: Floats) -> None:
+        starts, ends = points[:-1], points[1:]
+        left, chord = _unit(np.cross(starts, ends)), ends - starts
+        self.points = points
+        self.poles = np.stack([np.vstack([left[:1], left]), np.vstack([left, left[-1:]])])
+        self.arcs = _Arcs(_unit(starts + ends), _unit(chord), left, _arc_nm(chord) / 2)
+
+    def beside(self, arcs: _Arcs) -> tuple[Floats, Floats]:
+        """From each fix to each segment: how far to the right its track is, and how far it is.
+
+        Both are infinite unless it is parallel, and some of it is within 45° of abeam.
+        """
+        along = np.arctan2(self.points @ arcs.ahead.T, self.points @ arcs.middle.T)
+        beyond_nm = np.maximum(abs(along) * EARTH_RADIUS_NM - arcs.half_nm, 0)
+        left_nm = np.arcsin((self.points @ arcs.left.T).clip(-1, 1)) * EARTH_RADIUS_NM
+        # At a bend, either of the fix's two segments may be the parallel one.
+        before, after = self.poles @ arcs.left.T
+        cosine = np.where(abs(before) > abs(after), before, after)
+        seen = (abs(cosine) >= np.cos(np.radians(_PARALLEL_DEG))) & (beyond_nm <= abs(left_nm))
+        right_nm = np.where(seen, left_nm * np.sign(cosine), np.inf)
+        return right_nm, np.hypot(right_nm, beyond_nm)
+
+    def spacing_nm(self, other: "_Shape") -> Floats:
+        right_nm, distance_nm = self.beside(other.arcs)
+        return abs(right_nm[np.arange(len(right_nm)), distance_nm.argmin(axis=1)])
+
+
+_SHAPES: WeakKeyDictionary[Network, dict[str, _Shape]] = WeakKeyDictionary()
+
+
 def find_route_pairs(network: Network, separation_nm: float) -> list[tuple[str, str]]:
     """Parallel routes under 1.9 separations apart, with no parallel route between them."""
     names = sorted(route for route, fixes in network.routes.items() if len(fixes) > 1)
-    widest_nm, found = _WIDEST * separation_nm, set()
-    for route in names:
-        right_nm = np.array([_beside(network, route, other) for other in names])
+    shapes, widest_nm = [_shape(network, route) for route in names], _WIDEST * separation_nm
+    if not shapes:
+        return []
+    parts = ([getattr(shape.arcs, part.name) for shape in shapes] for part in fields(_Arcs))
+    arcs = _Arcs(*map(np.concatenate, parts))
+    owner = np.repeat(np.arange(len(names)), [len(shape.points) - 1 for shape in shapes])
+    reach = np.cos(np.minimum((arcs.half_nm + 2 * widest_nm) / EARTH_RADIUS_NM, np.pi))
+    found = set()
+    for number, shape in enumerate(shapes):
+        near = ((shape.points @ arcs.middle.T) >= reach).any(axis=0) & (owner != number)
+        right_nm, _ = shape.beside(arcs[near])
         for side_nm in (right_nm, -right_nm):
             near_nm = np.where((side_nm > _COINCIDENT_NM) & (side_nm < widest_nm), side_nm, np.inf)
-            nearest = near_nm < near_nm.min(axis=0) + _COINCIDENT_NM
-            for other in np.flatnonzero(nearest.any(axis=1)):
-                found.add((min(route, names[other]), max(route, names[other])))
-    return [pair for pair in sorted(found) if _abeam(network, *pair, widest_nm, staggered=True)]
+            least_nm = near_nm.min(axis=1, keepdims=True, initial=np.inf)
+            for other in owner[near][(near_nm < least_nm + _COINCIDENT_NM).any(axis=0)]:
+                found.add((names[min(number, other)], names[max(number, other)]))
+    return [
+        pair
+        for pair in sorted(found)
+        if any(spacing_nm < widest_nm for _, spacing_nm, _ in _nearest_fixes(network, *pair))
+    ]
 
 
 def homologous_fixes(
@@ -35,12 +96,9 @@ def homologous_fixes(
     They are within 45° of abeam and 1.9 separations of each other's route. Where there are none,
     the first of those limits is dropped, and then both.
     """
-    widest_nm = _WIDEST * separation_nm
-    return (
-        _abeam(network, route_a, route_b, widest_nm, staggered=False)
-        or _abeam(network, route_a, route_b, widest_nm, staggered=True)
-        or _abeam(network, route_a, route_b, np.inf, staggered=True)
-    )
+    found = _nearest_fixes(network, route_a, route_b)
+    close = [one for one in found if one[1] < _WIDEST * separation_nm]
+    return [fixes for fixes, _, _ in [one for one in close if one[2]] or close or found]
 
 
 def alignment(network: Network, a: tuple[str, str], b: tuple[str, str]) -> tuple[bool, float]:
@@ -48,64 +106,43 @@ def alignment(network: Network, a: tuple[str, str], b: tuple[str, str]) -> tuple
 
     `a` and `b` are each a route and a fix on it.
     """
-    (pole_a, at_a), (pole_b, at_b) = (
-        (_poles(network, route)[network.routes[route].index(fix)], network.vectors([fix])[0])
-        for route, fix in (a, b)
-    )
-    across = np.arcsin(np.clip([pole_a @ at_b, pole_b @ at_a], -1, 1))
-    return bool(pole_a @ pole_b >= 0), float(abs(across).mean() * EARTH_RADIUS_NM)
+    poles, points = [], []
+    for route, fix in (a, b):
+        shape, place = _shape(network, route), network.routes[route].index(fix)
+        poles.append(_unit(shape.poles[:, place].sum(axis=0)))
+        points.append(shape.points[place])
+    across = np.arcsin(np.minimum([abs(poles[0] @ points[1]), abs(poles[1] @ points[0])], 1))
+    return bool(poles[0] @ poles[1] >= 0), float(across.sum() / 2 * EARTH_RADIUS_NM)
 
 
-def _abeam(
-    network: Network, route_a: str, route_b: str, widest_nm: float, staggered: bool
-) -> list[tuple[str, str]]:
+def _nearest_fixes(
+    network: Network, route_a: str, route_b: str
+) -> list[tuple[tuple[str, str], float, bool]]:
+    """Fixes that are each other's nearest, the routes' spacing there, and whether abeam."""
     fixes_a, fixes_b = network.routes[route_a], network.routes[route_b]
-    if min(len(fixes_a), len(fixes_b)) < 2:
-        return []
-    apart = np.linalg.norm(network.vectors(fixes_a)[:, None] - network.vectors(fixes_b), axis=-1)
-    apart_nm = np.round(2 * np.arcsin(np.minimum(apart / 2, 1)) * EARTH_RADIUS_NM, 3)
-    from_a, from_b = _beside(network, route_a, route_b), _beside(network, route_b, route_a)
+    shape_a, shape_b = _shape(network, route_a), _shape(network, route_b)
+    apart_nm = np.round(_arc_nm(shape_a.points[:, None] - shape_b.points), 3)
+    from_a, from_b = shape_a.spacing_nm(shape_b), shape_b.spacing_nm(shape_a)
     found = []
     for a, b in enumerate(apart_nm.argmin(axis=1)):
-        spacing_nm = np.fmin(abs(from_a[a]), abs(from_b[b]))
-        if (
-            apart_nm[:, b].argmin() == a
-            and _COINCIDENT_NM < spacing_nm < widest_nm
-            and fixes_a[a] not in fixes_b
-            and fixes_b[b] not in fixes_a
-            and (staggered or apart_nm[a, b] <= spacing_nm * np.sqrt(2))
-        ):
-            found.append((fixes_a[a], fixes_b[b]))
+        spacing_nm = min(from_a[a], from_b[b])
+        shared = fixes_a[a] in fixes_b or fixes_b[b] in fixes_a
+        if apart_nm[:, b].argmin() == a and _COINCIDENT_NM < spacing_nm < np.inf and not shared:
+            abeam = apart_nm[a, b] <= spacing_nm * np.sqrt(2)
+            found.append(((fixes_a[a], fixes_b[b]), spacing_nm, abeam))
     return found
 
 
-def _segment_poles(points: Floats) -> Floats:
-    poles = np.cross(points[:-1], points[1:])
-    return poles / np.maximum(np.linalg.norm(poles, axis=-1, keepdims=True), 1e-15)
+def _shape(network: Network, route: str) -> _Shape:
+    shapes = _SHAPES.setdefault(network, {})
+    if route not in shapes:
+        shapes[route] = _Shape(network.vectors(network.routes[route]))
+    return shapes[route]
 
 
-def _poles(network: Network, route: str) -> Floats:
-    """The pole of a route's mean track at each of its fixes."""
-    poles = _segment_poles(network.vectors(network.routes[route]))
-    mean = np.vstack([poles[:1], poles]) + np.vstack([poles, poles[-1:]])
-    return mean / np.maximum(np.linalg.norm(mean, axis=-1, keepdims=True), 1e-15)
+def _unit(vectors: Floats) -> Floats:
+    return vectors / np.maximum(np.linalg.norm(vectors, axis=-1, keepdims=True), 1e-15)
 
 
-def _beside(network: Network, route: str, other: str) -> Floats:
-    """How far another route is to the right at each fix of one. NaN where it is not parallel."""
-    here, there = (network.vectors(network.routes[name]) for name in (route, other))
-    with np.errstate(invalid="ignore"):  # Two fixes of a route may be at one place.
-        along_nm, right_nm = track_offsets_nm(there[:-1], there[1:], here[:, None])
-        length_nm, _ = track_offsets_nm(there[:-1], there[1:], there[1:])
-    beyond_nm = np.maximum(np.maximum(-along_nm, along_nm - length_nm), 0)
-    # At a bend, either of the fix's two segments may be the parallel one.
-    poles = _segment_poles(here)
-    cosines = np.stack([np.vstack([poles[:1], poles]), np.vstack([poles, poles[-1:]])])
-    cosines = cosines @ _segment_poles(there).T
-    cosine = np.where(abs(cosines[0]) > abs(cosines[1]), cosines[0], cosines[1])
-    parallel = (abs(cosine) >= np.cos(np.radians(_PARALLEL_DEG))) & (beyond_nm <= abs(right_nm))
-    distance_nm = np.where(parallel, np.hypot(right_nm, beyond_nm), np.inf)
-    nearest = np.arange(len(here)), distance_nm.argmin(axis=1)
-    seen_nm = -right_nm[nearest] * np.sign(cosine[nearest])
-    on_it = np.isin(network.routes[route], network.routes[other])
-    return np.where(parallel[nearest] & ~on_it, seen_nm, np.nan)
+def _arc_nm(chords: Floats) -> Floats:
+    return 2 * np.arcsin(np.minimum(np.linalg.norm(chords, axis=-1) / 2, 1)) * EARTH_RADIUS_NM

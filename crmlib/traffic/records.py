@@ -8,7 +8,7 @@ import pandas as pd
 
 from crmlib.inputs.ledger import entries
 from crmlib.models.units import SECONDS_PER_HOUR
-from crmlib.traffic.arrays import codes, combinations
+from crmlib.traffic.arrays import codes, combinations, runs
 from crmlib.traffic.itineraries import Itinerary, Note, Paths, resolve
 from crmlib.traffic.network import Network
 from crmlib.traffic.paths import WayFinder
@@ -107,13 +107,11 @@ def screen(
     step = np.array(steps, dtype=np.int16).reshape(-1, len(inner) + 2)[which]
     records = Records(rows, path[which], step, *_times_and_levels(frame, inner, start_s, step))
 
-    in_scope = within(records.level, flight_levels).any(axis=1)
+    in_scope = np.logical_or.reduce([within(level, flight_levels) for level in records.level.T])
     _refuse_levels(records[~in_scope & in_period], flight_levels, account)
-    for index, notes in _noted(itineraries, which, in_scope & in_period):
-        if notes.fault:
-            account.refuse(rows[index], *notes.fault)
-        for note in notes.repairs:
-            account.repair(rows[index], *note)
+    noted = which[in_scope & in_period], rows[in_scope & in_period]
+    account.refuse(*_noted([[one.fault] if one.fault else [] for one in itineraries], *noted))
+    account.repair(*_noted([one.repairs for one in itineraries], *noted))
     kept = in_scope & (records.path >= 0)
     records = _at_plausible_speed(records[kept], in_period[kept], paths, speed_limits_kt, account)
     _drop_implausible_inner_times(records, paths, speed_limits_kt, account)
@@ -130,16 +128,15 @@ def _itineraries(
     return [resolve(finder, route, after, fixes) for route, after, *fixes in cells], which
 
 
-def _noted(
-    itineraries: list[Itinerary], which: np.ndarray, chosen: np.ndarray
-) -> list[tuple[np.ndarray, Itinerary]]:
-    """The chosen rows, in groups that get the same entries in the ledger."""
-    groups: dict[tuple[Note | None, ...], int] = {(None,): -1}
-    keys = ((one.fault, *one.repairs) for one in itineraries)
-    group = np.array([groups.setdefault(key, n) for n, key in enumerate(keys)], dtype=int)[which]
-    noted = np.flatnonzero(chosen & (group >= 0))
-    members = pd.Series(noted).groupby(group[noted]).indices
-    return [(noted[index], itineraries[number]) for number, index in members.items()]
+def _noted(notes: list[list[Note]], which: np.ndarray, rows: np.ndarray) -> tuple[Any, ...]:
+    """Each row once for each note on its itinerary, and the parts of those notes."""
+    count = np.array([len(some) for some in notes], dtype=np.int64)
+    noted = count[which] > 0
+    each = count[which[noted]]
+    index = runs((np.cumsum(count) - count)[which[noted]], each)
+    table = pd.DataFrame([note for some in notes for note in some], columns=Note._fields)
+    parts = (table[part].astype("str").array.take(index) for part in table)
+    return np.repeat(rows[noted], each), *parts
 
 
 def _times_and_levels(
