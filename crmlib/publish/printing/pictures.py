@@ -1,0 +1,110 @@
+"""A book's figures and images as files in a working folder."""
+
+import hashlib
+import io
+import json
+import threading
+from dataclasses import dataclass
+from functools import lru_cache
+from pathlib import Path
+from xml.etree import ElementTree
+
+import typst
+from PIL import Image, ImageOps
+
+from crmlib.errors import InputError
+from crmlib.publish import manuscript as ms
+from crmlib.publish.printing import fonts
+from crmlib.publish.printing.plots.draw import to_svg
+from crmlib.publish.printing.plots.spec import PRINTABLE, UnprintableError
+
+_POINTS_PER_PIXEL = 0.72
+_PIXELS_PER_INCH = 220
+# Matplotlib's settings are global.
+_DRAWING = threading.Lock()
+
+
+@dataclass
+class Picture:
+    """A file in the working folder, and its size on paper."""
+
+    name: str
+    width_pt: float
+    height_pt: float
+
+    def width_within(self, width_pt: float, height_pt: float = 560) -> float:
+        return min(self.width_pt, width_pt, height_pt * self.width_pt / self.height_pt)
+
+
+class Pictures:
+    """Writes pictures to a folder, and gathers in `text` the words in the drawings among them."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.text = ""
+        self._drawings: dict[str, Picture] = {}
+
+    def add(self, item: ms.Figure | ms.Image, chapter: str) -> Picture:
+        place = f"Figure {item.number}" if item.number else None
+        try:
+            if isinstance(item, ms.Figure):
+                with _DRAWING:
+                    return self._drawing(_drawn(json.dumps(item.figure)))
+            return self._drawing(item.data) if item.suffix == ".svg" else self._bitmap(item.data)
+        except UnprintableError as error:
+            cure = f"Draw it with these traces: {', '.join(PRINTABLE)}; or build only HTML."
+            problem = f"the figure has {error}, which cannot be printed"
+            raise InputError(f"Chapter '{chapter}'", place, problem, cure) from None
+        except (Image.UnidentifiedImageError, ElementTree.ParseError):
+            cure = "Save it as a PNG or JPEG file."
+            raise InputError(
+                f"Chapter '{chapter}'", place, "an image is unreadable", cure
+            ) from None
+
+    def rasterise(self) -> fonts.Choice:
+        """Write NAME.png beside each drawing NAME."""
+        choice = fonts.choose(self.text, self.folder)
+        if self._drawings:
+            pages = "\n#pagebreak()\n".join(
+                f'#image("{name}", width: {picture.width_within(600)}pt)'
+                for name, picture in self._drawings.items()
+            )
+            source = self.folder / "drawings.typ"
+            source.write_text(
+                f"#set page(width: auto, height: auto, margin: 0pt)\n{pages}", "utf-8"
+            )
+            compiler = typst.Compiler(source, font_paths=choice.fonts)
+            images = compiler.compile(format="png", ppi=_PIXELS_PER_INCH) or []
+            for name, image in zip(
+                self._drawings, images if isinstance(images, list) else [images], strict=True
+            ):
+                (self.folder / f"{name}.png").write_bytes(image)
+        return choice
+
+    def _drawing(self, svg: bytes) -> Picture:
+        root = ElementTree.fromstring(svg)
+        self.text += "".join(root.itertext())
+        box = root.get("viewBox", "0 0 453 300").replace(",", " ").split()
+        picture = Picture(self._save(svg, ".svg"), float(box[2]), float(box[3]))
+        self._drawings[picture.name] = picture
+        return picture
+
+    def _bitmap(self, data: bytes) -> Picture:
+        with Image.open(io.BytesIO(data)) as opened:
+            kind, image = opened.format, ImageOps.exif_transpose(opened)
+            if kind not in ("PNG", "JPEG") or image.size != opened.size:
+                image.convert("RGBA").save(converted := io.BytesIO(), kind := "PNG")
+                data = converted.getvalue()
+            width, height = (_POINTS_PER_PIXEL * pixels for pixels in image.size)
+        return Picture(self._save(data, ".png" if kind == "PNG" else ".jpg"), width, height)
+
+    def _save(self, data: bytes, suffix: str) -> str:
+        name = hashlib.sha256(data).hexdigest()[:16] + suffix
+        (self.folder / name).write_bytes(data)
+        return name
+
+
+@lru_cache(maxsize=128)
+def _drawn(figure_json: str) -> bytes:
+    """Cached, as the PDF and the Word file show the same figures."""
+    return to_svg(json.loads(figure_json)).encode()

@@ -1,0 +1,1 @@
+"""Plotly figures redrawn with matplotlib, so that printing needs no browser."""

@@ -1,0 +1,96 @@
+"""Box traces, from samples or from quartiles."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Patch
+
+from crmlib.publish.printing.plots.axis import Axis, box_positions
+from crmlib.publish.printing.plots.colours import default_colour, rgba
+from crmlib.publish.printing.plots.panel import Panel
+from crmlib.publish.printing.plots.spec import Json, floats, get, is_horizontal
+
+
+def draw_boxes(panel: Panel) -> None:
+    traces = panel.of_type("box")
+    found = [_boxes(trace, panel.y if is_horizontal(trace) else panel.x) for trace in traces]
+    gaps = np.diff(np.unique([at for boxes in found for at in boxes]))
+    pitch = gaps.min() if gaps.size else 1.0
+    grouped = panel.layout.get("boxmode") == "group"
+    lanes = len(traces) if grouped else 1
+    for turn, (trace, boxes) in enumerate(zip(traces, found, strict=True)):
+        lying = is_horizontal(trace)
+        along, up = (panel.y, panel.x) if lying else (panel.x, panel.y)
+        colour = get(trace, "line.color") or get(trace, "marker.color")
+        colour = rgba(colour or default_colour(trace, panel.layout))
+        face = rgba(trace.get("fillcolor") or rgba(colour, 0.4))
+        panel.keys[trace["index"]] = Patch(facecolor=face, edgecolor=colour)
+        if not boxes:
+            continue
+        centres, share = np.array(list(boxes)), 0.7 * pitch / lanes
+        line: Json = {"color": colour, "linewidth": 0.9}
+        panel.ax.bxp(
+            list(boxes.values()),
+            centres + (share * (turn - (lanes - 1) / 2) if grouped else 0),
+            widths=trace.get("width") or 0.75 * share,
+            orientation="horizontal" if lying else "vertical",
+            patch_artist=True,
+            manage_ticks=False,
+            showmeans=bool(trace.get("boxmean", "mean" in trace)),
+            meanline=True,
+            boxprops={"facecolor": face, "edgecolor": colour, "linewidth": 0.9},
+            flierprops={"marker": "o", "ms": 2.2, "mfc": colour, "mew": 0},
+            meanprops={**line, "linestyle": ":"},
+            medianprops={**line, "linewidth": 1.4},
+            whiskerprops=line,
+            capprops=line,
+        )
+        along.cover([*(centres - pitch / 2), *(centres + pitch / 2)], 0)
+        for box in boxes.values():
+            up.cover([box["whislo"], box["whishi"], *box["fliers"]])
+
+
+def _boxes(trace: Json, along: Axis) -> dict[float, Json]:
+    """The statistics of each box, by its position."""
+    letter, other = "yx" if is_horizontal(trace) else "xy"
+    positions = along.place(box_positions(trace, letter))
+    if "q1" in trace:
+        return {at: _given(trace, index) for index, at in enumerate(positions[: len(trace["q1"])])}
+    values = floats(trace.get(other, []))
+    positions = np.resize(positions, len(values))
+    known = np.isfinite(values) & np.isfinite(positions)
+    return {
+        at: _summary(values[known & (positions == at)], trace.get("boxpoints", "outliers"))
+        for at in np.unique(positions[known])
+    }
+
+
+def _given(trace: Json, index: int) -> Json:
+    def at(key: str, otherwise: str) -> float:
+        return float(floats(trace.get(key, trace[otherwise]))[index])
+
+    return {
+        "q1": at("q1", "q1"),
+        "med": at("median", "q1"),
+        "q3": at("q3", "q1"),
+        "whislo": at("lowerfence", "q1"),
+        "whishi": at("upperfence", "q3"),
+        "mean": at("mean", "median"),
+        "fliers": [],
+    }
+
+
+def _summary(values: np.ndarray, points: Any) -> Json:
+    # Hazen's rule is the one that plotly calls linear.
+    q1, median, q3 = np.quantile(values, [0.25, 0.5, 0.75], method="hazen")
+    reach = 1.5 * (q3 - q1) if points else np.inf
+    near = (values >= q1 - reach) & (values <= q3 + reach)
+    return {
+        "q1": q1,
+        "med": median,
+        "q3": q3,
+        "whislo": min(values[near].min(), q1),
+        "whishi": max(values[near].max(), q3),
+        "mean": values.mean(),
+        "fliers": values if points == "all" else values[~near],
+    }

@@ -1,0 +1,60 @@
+"""The numbers that a figure draws, as a table."""
+
+import math
+from collections.abc import Iterator
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from crmlib.publish.printing.plots.axis import axis_name, axis_options
+from crmlib.publish.printing.plots.spec import Json, get, is_array, read, title_of
+from crmlib.publish.printing.plots.text import plain
+
+_FIELDS = {
+    **{"x": "x", "y": "y", "z": "Value", "labels": "Label", "values": "Value", "base": "Base"},
+    **{"r": "Radius", "theta": "Angle", "lat": "Latitude", "lon": "Longitude"},
+    **{"lowerfence": "Lower whisker", "q1": "Lower quartile", "median": "Median"},
+    **{"q3": "Upper quartile", "upperfence": "Upper whisker", "mean": "Mean"},
+    **{f"error_{c}.arrayminus": f"Error in {c}, minus" for c in "xy"},
+    **{f"error_{c}.array": f"Error in {c}" for c in "xy"},
+    "text": "Text",
+}
+
+
+def tabulate(figure: Json) -> tuple[list[str], list[list[Any]]]:
+    """The headings, and a row for each point. Backgrounds, such as land, are left out."""
+    spec = read(figure)
+    rows = []
+    for trace in spec.traces:
+        if trace.get("fill") == "toself" and trace.get("hoverinfo") == "skip":
+            continue
+        headings = dict(_FIELDS)
+        for letter in "xy":
+            title = plain(title_of(axis_options(spec.layout, axis_name(trace, letter))))
+            headings[letter] = title if title and title not in headings.values() else letter
+        series = plain(trace.get("name") or f"Series {trace['index'] + 1}")
+        for point in _points(trace):
+            cells = {headings[key]: _cell(value) for key, value in point.items()}
+            if any(cell is not None for cell in cells.values()):
+                rows.append({"Series": series, **cells})
+    columns = list(dict.fromkeys(heading for row in rows for heading in row))
+    return columns, [[row.get(heading) for heading in columns] for row in rows]
+
+
+def _points(trace: Json) -> Iterator[Json]:
+    arrays = {key: values for key in _FIELDS if is_array(values := get(trace, key))}
+    grid = arrays.get("z", [])
+    if len(grid) and is_array(grid[0]):
+        across, up = arrays.get("x", range(len(grid[0]))), arrays.get("y", range(len(grid)))
+        for y, row in zip(up, grid, strict=False):
+            yield from ({"x": x, "y": y, "z": z} for x, z in zip(across, row, strict=False))
+    else:
+        yield from (dict(zip(arrays, row, strict=True)) for row in zip_longest(*arrays.values()))
+
+
+def _cell(value: Any) -> str | float | None:
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, int | float):
+        return value if math.isfinite(value) else None
+    return None if value is None else plain(value)

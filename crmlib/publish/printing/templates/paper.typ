@@ -1,0 +1,206 @@
+// The look of the working paper and of the course. Every number is given: none is counted here.
+
+#let accent = rgb("#003f66")
+#let tint = rgb("#e9f0f5")
+#let rule = rgb("#b4bcc3")
+#let muted = rgb("#4a4f54")
+#let gutter = 1.35cm
+
+#let paper(title: "", author: (), number: none, notice: none, fonts: (), body) = {
+  set document(title: title, author: author, date: none)
+  set text(font: fonts, size: 11pt, lang: "en", region: "GB", hyphenate: false)
+  set par(justify: true, leading: 0.6em, spacing: 0.95em)
+  set smartquote(enabled: false)
+  set list(indent: 0.3em, body-indent: 0.6em, spacing: 0.7em)
+  set enum(indent: 0.3em, body-indent: 0.6em, spacing: 0.7em)
+  set table(stroke: (x: none, y: 0.4pt + rule))
+  set page(
+    paper: "a4",
+    margin: (x: 2.5cm, top: 2.5cm, bottom: 2.5cm),
+    header: context if here().page() > 1 {
+      let begun = query(<running-head>).filter(mark => mark.location().page() <= here().page())
+      set text(size: 9pt, fill: muted)
+      set par(justify: false, leading: 0.4em)
+      block(stroke: (bottom: 0.4pt + rule), inset: (bottom: 5pt), grid(
+        columns: (1fr, auto),
+        column-gutter: 2em,
+        align: (left + bottom, right + bottom),
+        if number == none { title } else { number },
+        if begun.len() > 0 { begun.last().value },
+      ))
+    },
+    footer: context {
+      set text(size: 9pt, fill: muted)
+      grid(
+        columns: (1fr, auto),
+        column-gutter: 2em,
+        emph(notice),
+        [Page #counter(page).display() of #counter(page).final().first()],
+      )
+    },
+  )
+  show link: set text(fill: accent)
+  show math.equation: set text(font: ("New Computer Modern Math", ..fonts))
+  show raw: set text(font: ("DejaVu Sans Mono", ..fonts))
+  show raw.where(block: true): set par(justify: false)
+  show raw.where(block: true): block.with(width: 100%, fill: luma(246), inset: 6pt)
+  show heading: set par(justify: false)
+  show heading: set text(size: 11pt, fill: accent)
+  show heading: set block(above: 1.5em, below: 0.95em)
+  show heading.where(level: 1): set text(size: 15pt)
+  show heading.where(level: 2): set text(size: 12pt)
+  show heading.where(level: 4): set text(weight: "regular", style: "italic")
+  body
+}
+
+#let cover(
+  title: "",
+  logo: none,
+  organisation: none,
+  number: none,
+  meeting: none,
+  venue: none,
+  agenda-item: none,
+  presenter: none,
+) = {
+  set par(justify: false)
+  if number != none { align(right, strong(number)) }
+  let lines = (
+    if organisation != none { text(size: 14pt, style: "italic", fill: accent, organisation) },
+    if meeting != none { strong(meeting) },
+    venue,
+  ).filter(line => line != none)
+  if logo != none or lines.len() > 0 {
+    let letterhead = stack(spacing: 0.9em, ..lines)
+    if logo == none { letterhead } else {
+      grid(columns: (auto, 1fr), column-gutter: 1.4em, align: horizon, logo, letterhead)
+    }
+  }
+  line(length: 100%, stroke: 1pt + accent)
+  if agenda-item != none { strong(agenda-item) }
+  v(1.2em)
+  align(center, pad(x: 1cm, text(size: 15pt, weight: "bold", fill: accent, title)))
+  if presenter != none { align(center, presenter) }
+  v(0.6em)
+}
+
+#let title-page(title) = {
+  set par(justify: false)
+  v(4cm)
+  text(size: 26pt, weight: "bold", fill: accent, title)
+  line(length: 100%, stroke: 1pt + accent)
+  v(1cm)
+  show outline.entry: set block(above: 1em)
+  outline(title: none, depth: 1)
+  pagebreak()
+}
+
+#let chapter(name, running-head, body) = {
+  pagebreak(weak: true)
+  [#metadata(running-head) <running-head>]
+  [#heading(level: 1, body) #name]
+  block(above: 0pt, sticky: true, line(length: 100%, stroke: 0.8pt + accent))
+}
+
+#let target(name) = if name != none [#metadata(none) #name]
+
+#let numbered(number, body) = if number == none { body } else {
+  box(width: gutter, number)
+  body
+}
+
+#let section(level, number, name, body) = {
+  let shown = if number == none { body } else { numbered(number + " ", body) }
+  [#heading(level: level, shown) #name]
+}
+
+#let indented(indent, body) = pad(left: if indent { gutter } else { 0pt }, body)
+
+#let paragraph(number, indent, sticky, body) = block(
+  sticky: sticky,
+  width: 100%,
+  inset: (left: if indent { gutter } else { 0pt }),
+  par(if number != none { h(-gutter) } + numbered(number, body)),
+)
+
+#let boxed(style, title, body) = {
+  let edge = if style == "warning" { rgb("#b34700") } else { accent }
+  let summary = style == "summary"
+  let content = {
+    block(sticky: true, width: 100%, align(
+      if summary { center } else { left },
+      text(weight: "bold", fill: edge, if summary { upper(title) } else { title }),
+    ))
+    body
+  }
+  layout(size => block(
+    width: 100%,
+    inset: (x: 12pt, y: 10pt),
+    above: 1.2em,
+    below: 1.2em,
+    breakable: measure(width: size.width, content).height > 7cm,
+    stroke: if summary { 0.8pt + edge } else { (left: 2.5pt + edge) },
+    fill: (warning: rgb("#fdf1e7"), note: tint, solution: luma(250)).at(style, default: none),
+    content,
+  ))
+}
+
+// An equation too long for the line is made smaller rather than cut off.
+#let equation(number, name, body) = block(breakable: false, above: 1.1em, below: 1.1em, {
+  target(name)
+  let fitted = layout(size => {
+    let factor = calc.min(1, size.width / calc.max(measure(body).width, 1pt))
+    align(center, if factor < 1 { text(size: factor * 1em, body) } else { body })
+  })
+  grid(columns: (1fr, auto), column-gutter: 1em, align: horizon, fitted, number)
+})
+
+#let caption(number, body) = if number != none {
+  set par(justify: false)
+  align(center, pad(x: 0.5cm, text(size: 10pt, strong(number) + body)))
+}
+
+#let picture(number, name, file, width, alt, body) = block(
+  breakable: false,
+  width: 100%,
+  above: 1.4em,
+  below: 1.4em,
+  {
+    target(name)
+    align(center, block(below: 0.7em, image(file, width: width, alt: alt)))
+    caption(number, body)
+  },
+)
+
+#let listing(number, name, title, widths, right-aligned, size, total, short, ..cells) = block(
+  breakable: not short,
+  width: 100%,
+  above: 1.4em,
+  below: 1.4em,
+  {
+    block(sticky: true, width: 100%, below: 0.7em, target(name) + caption(number, title))
+    let cells = cells.pos()
+    let count = widths.len()
+    let last = calc.quo(cells.len(), count) - 1
+    set text(size: size)
+    set par(justify: false, leading: 0.45em)
+    show table.cell: cell => if cell.y == 0 or (total and cell.y == last) { strong(cell) } else { cell }
+    set table.cell(breakable: false)
+    align(center, table(
+      columns: widths,
+      inset: (x: 4pt, y: 0.42 * size),
+      align: (x, y) => (if right-aligned.at(x) { right } else { left }) + if y == 0 { bottom } else { top },
+      fill: (x, y) => if y == 0 { tint },
+      stroke: (x, y) => (
+        top: if y <= 1 or (total and y == last) { 0.7pt + accent } else { 0.3pt + rule },
+        bottom: if y == 0 or y == last { 0.7pt + accent } else { 0.3pt + rule },
+      ),
+      table.header(..cells.slice(0, count)),
+      ..cells.slice(count),
+    ))
+  },
+)
+
+// Names that pandoc's output expects.
+#let horizontalrule = line(length: 100%, stroke: 0.4pt + rule)
+#let divider() = horizontalrule

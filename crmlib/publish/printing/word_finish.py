@@ -1,0 +1,93 @@
+"""What pandoc cannot say in a Word file: list numbers, and how tables and maths are laid out."""
+
+from typing import Any
+
+from docx.document import Document
+from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT, WD_TABLE_ALIGNMENT
+from docx.oxml import OxmlElement, parse_xml
+from docx.oxml.ns import nsdecls, qn
+from docx.shared import Twips
+from docx.table import Table
+from docx.text.paragraph import Paragraph
+
+#: How far numbered paragraphs hang, in twentieths of a point.
+GUTTER = 794
+_SHORT_TABLE_ROWS = 12
+
+
+def number_mark(prefix: str, level: int) -> str:
+    """Stands in a paragraph until `finish` makes it a member of its chapter's list."""
+    return f'<w:listMark w:prefix="{prefix}" w:level="{level}"/>'
+
+
+def finish(document: Document) -> None:
+    body = document.element.body
+    _indent_lists(document)
+    _number(document)
+    for table in body.iter(qn("w:tbl")):
+        _lay_out(Table(table, document))
+    for paragraph in body.xpath("w:p[m:oMathPara] | w:tbl[.//m:oMathPara][count(w:tr/w:tc) = 2]"):
+        before = paragraph.getprevious()
+        if before is not None and before.tag == qn("w:p"):
+            Paragraph(before, document).paragraph_format.keep_with_next = True
+    # LibreOffice reads a bare bar or star as an operator, and spoils the equation.
+    for run in body.xpath(".//m:r[m:t = '|' or m:t = '∣' or m:t = '*']"):
+        for properties in run.findall(qn("m:rPr")):
+            run.remove(properties)
+        run.insert(0, parse_xml(f"<m:rPr {nsdecls('m')}><m:nor/></m:rPr>"))
+
+
+def _indent_lists(document: Document) -> None:
+    """Lists line up with the text of numbered paragraphs."""
+    for item in document.element.body.xpath("w:p[w:pPr/w:numPr]"):
+        level = item.pPr.numPr.ilvl.val if item.pPr.numPr.ilvl is not None else 0
+        layout = Paragraph(item, document).paragraph_format
+        layout.left_indent, layout.first_line_indent = (
+            Twips(GUTTER + 400 * (level + 1)),
+            Twips(-400),
+        )
+
+
+def _number(document: Document) -> None:
+    """One of Word's own lists for each chapter, so that an added paragraph renumbers the rest."""
+    numbering = document.part.numbering_part.element
+    lists: dict[str, int] = {}
+    for mark in list(document.element.body.iter(qn("w:listMark"))):
+        prefix, paragraph = mark.get(qn("w:prefix")), mark.getparent()
+        if prefix not in lists:
+            lists[prefix] = _new_list(numbering, prefix)
+        member = paragraph.get_or_add_pPr().get_or_add_numPr()
+        member.get_or_add_ilvl().val = int(mark.get(qn("w:level")))
+        member.get_or_add_numId().val = lists[prefix]
+        paragraph.remove(mark)
+
+
+def _new_list(numbering: Any, prefix: str) -> int:
+    identifier = 1 + max(map(int, numbering.xpath("w:abstractNum/@w:abstractNumId")), default=0)
+    levels = "".join(
+        f'<w:lvl w:ilvl="{level}"><w:start w:val="1"/><w:numFmt w:val="decimal"/>'
+        f'<w:lvlText w:val="{prefix}{pattern}"/><w:lvlJc w:val="left"/>'
+        f'<w:pPr><w:ind w:left="{GUTTER}" w:hanging="{GUTTER}"/></w:pPr></w:lvl>'
+        for level, pattern in enumerate(("%1", "%1.%2"))
+    )
+    definition = parse_xml(
+        f'<w:abstractNum {nsdecls("w")} w:abstractNumId="{identifier}">'
+        f'<w:multiLevelType w:val="multilevel"/>{levels}</w:abstractNum>'
+    )
+    numbering.insert(len(numbering.xpath("w:numPicBullet | w:abstractNum")), definition)
+    return int(numbering.add_num(identifier).numId)
+
+
+def _lay_out(table: Table) -> None:
+    table.alignment = WD_TABLE_ALIGNMENT.CENTER
+    rows = table._tbl.tr_lst
+    if table._tbl.tblStyle_val == "Layout":
+        for cell in rows[0].tc_lst:
+            cell.get_or_add_tcPr().vAlign_val = WD_CELL_VERTICAL_ALIGNMENT.CENTER
+    if len(rows) == 1:
+        return
+    for index, row in enumerate(rows):
+        row.get_or_add_trPr().insert(0, OxmlElement("w:cantSplit"))
+        if index < (len(rows) - 1 if len(rows) <= _SHORT_TABLE_ROWS else 2):
+            for paragraph in row.iter(qn("w:p")):
+                Paragraph(paragraph, table).paragraph_format.keep_with_next = True
