@@ -71,12 +71,13 @@ def degrees(text: str, axis: str) -> float | None:
     """One coordinate; None if it is unreadable or impossible."""
     # O is west in Spanish and Portuguese; within the number it is what is left of º for °.
     text = re.sub(r"^O|O$", "W", text).replace("O", "°")
+    text = re.sub(r"^([\d.,]+) ?-$", r"-\1", text)
     match = re.fullmatch(r"([NSEW+-]?) ?(\d[^A-Z]*?) ?([NSEW]?)", text)
     if not match or (match[1] and match[3]):
         return None
     side = match[1] or match[3] or "+"
     pieces = re.findall(r"\d+(?:\.\d+)?", match[2].replace(",", "."))
-    if side not in _SIDES[axis] + "+-" or re.search(r"[^\d.,°'\"′″’”: -]", match[2]):
+    if side not in _SIDES[axis] + "+-" or re.search(r"[^\d.,°'\"′″’”: -]|-$", match[2]):
         return None
     if len(pieces) == 1 and side.isalpha():
         pieces = _unpacked(pieces[0], axis)
