@@ -67,9 +67,15 @@ def by_direction(
     return table.set_axis(list(table.columns), axis=1).reindex(columns=DIRECTIONS, fill_value=0)
 
 
+def count_figure(x_title: str, y_title: str, height: int) -> go.Figure:
+    """An empty figure whose y axis starts at zero, and has 40,000 for 4 × 10⁴."""
+    figure = style.figure(x_title, y_title, height=height)
+    return figure.update_yaxes(rangemode="tozero", exponentformat="none")
+
+
 def direction_bars(table: pd.DataFrame, x_title: str, y_title: str) -> go.Figure:
     """Stacked bars of a table from `by_direction`."""
-    figure = style.figure(x_title, y_title, height=320)
+    figure = count_figure(x_title, y_title, 320)
     for name, colour in zip(DIRECTIONS, style.PALETTE, strict=False):
         if table[name].any():
             y = table[name].round(2).tolist()
@@ -97,13 +103,13 @@ def level_findings(table: pd.DataFrame) -> str:
     return f"{sentence[0].upper()}{sentence[1:]}."
 
 
-def ranking_bars(panels: dict[str, pd.Series], whole: float) -> go.Figure:
+def ranking_bars(panels: dict[str, pd.Series], whole: float, most: int = MOST_SHOWN) -> go.Figure:
     """Horizontal bars of the leading names' shares of flights, in one panel or two."""
-    rows = min(max(map(len, panels.values())), MOST_SHOWN)
+    rows = min(max(map(len, panels.values())), most)
     figure = style.figure(height=110 + 19 * max(rows, 4))
     domains = [(0, 1)] if len(panels) == 1 else [(0, 0.43), (0.57, 1)]
     for index, (title, counts) in enumerate(panels.items()):
-        first, number = counts[:MOST_SHOWN][::-1], str(index + 1) if index else ""
+        first, number = counts[:most][::-1], str(index + 1) if index else ""
         figure.add_bar(
             x=(100 * first / whole).round(2).tolist(),
             y=[style.label(name) for name in first.index],

@@ -43,7 +43,7 @@ def operators_and_types(flights: pd.DataFrame, label: str, where: str = "") -> l
     caption = f"The leading {nouns}{where}."
     if "Operator" in panels:
         caption += " An operator is known by the letters that start its call signs."
-    figure = Figure(ranking_bars(panels, len(flights)), caption, label)
+    figure = Figure(ranking_bars(panels, len(flights), 10), caption, label)
     return [Paragraph(f"{text} {ref(label)} ranks them."), figure]
 
 

@@ -10,7 +10,14 @@ from crmlib.inputs.edition import Flow
 from crmlib.inputs.period import MONTH_NAMES, Period
 from crmlib.models.units import SECONDS_PER_HOUR
 from crmlib.report import style
-from crmlib.report.airspace_counts import by_direction, direction_bars, led_by, ranked, share
+from crmlib.report.airspace_counts import (
+    by_direction,
+    count_figure,
+    direction_bars,
+    led_by,
+    ranked,
+    share,
+)
 from crmlib.report.airspace_flows import flights_of
 from crmlib.report.blocks import Block, Figure, Heading, Paragraph
 from crmlib.report.markup import count, escape, listed, number, ref
@@ -62,7 +69,7 @@ def _entries_by_hour(traffic: Traffic) -> list[Block]:
         f"hours, {_span(int(six.argmax()), 6)}, take {share(six.max(), totals.sum())} of the day's "
         "flights."
     )
-    figure = _hour_axis(direction_bars(table, "", f"Flights entering{average}"))
+    figure = _hour_axis(direction_bars(table, "", "Mean flights an hour"))
     finding = f"Traffic peaks from {peak}."
     return [Paragraph(text), Figure(figure, "Flights by hour of entry.", "fig-air-hours", finding)]
 
@@ -95,7 +102,7 @@ def _flows_by_hour(traffic: Traffic, flows: list[Flow]) -> list[Block]:
     if len(hourly) < 2:
         return []
     shown = sorted(hourly, key=lambda pair: -pair[1].sum())[:_MOST_SERIES]
-    figure = _hour_axis(style.figure(y_title="Flights entering on an average day"))
+    figure = _hour_axis(count_figure("", "Mean flights an hour", 340))
     for index, (name, counts) in enumerate(shown):
         y = (counts / traffic.flights["day"].nunique()).round(2).tolist()
         line = {"color": style.PALETTE[index], "dash": _DASHES[index % len(_DASHES)]}
@@ -104,7 +111,6 @@ def _flows_by_hour(traffic: Traffic, flows: list[Flow]) -> list[Block]:
     text = f"By flow ({ref('fig-air-flow-hours')}), the peak hour starts at {peaks}."
     which = "each flow" if len(shown) == len(hourly) else "the largest flows"
     caption = f"Flights by hour of entry in {which}."
-    figure.update_yaxes(rangemode="tozero")
     return [Paragraph(text), Figure(figure, caption, "fig-air-flow-hours")]
 
 
@@ -127,11 +133,11 @@ def _by_day(traffic: Traffic) -> list[Block]:
     text += f" ({ref('fig-air-days')})."
     if empty := len(dates) - len(counts):
         text += f" The data have no flight on {empty} of the period's {len(dates)} days."
-    figure = style.figure("Day of entry (UTC)", "Flights", height=300)
+    figure = count_figure("Day of entry (UTC)", "Flights", 280)
     figure.add_bar(x=dates[counts.index].strftime("%Y-%m-%d").tolist(), y=counts.tolist())
     half_day = pd.Timedelta(hours=12)
     ends = [str(dates[0] - half_day), str(dates[-1] + half_day)]
-    figure.update_xaxes(type="date", range=ends)
+    figure.update_xaxes(type="date", range=ends, tickformat="%d %b")
     return [Paragraph(text), Figure(figure, "Flights by day.", "fig-air-days")]
 
 
@@ -148,10 +154,10 @@ def _month_bars(table: pd.DataFrame, y_title: str) -> go.Figure:
     """Stacked bars of a table with a row for each month. A month without data is a gap."""
     span = Period.parse(f"{table.index.min()}..{table.index.max()}")
     names = [f"{month.label[:3]} {month.start.year}" for month in span.months()]
-    figure = style.figure("Month", y_title)
+    figure = count_figure("Month", y_title, 380)
     for name, values in table.reindex(span.keys()).items():
         figure.add_bar(x=names, y=values.to_numpy(float), name=style.label(name))
-    figure.update_xaxes(type="category")
+    figure.update_xaxes(type="category", tickvals=names[:: 1 + len(names) // 8])
     several = len(table.columns) > 1
     return figure.update_layout(barmode="stack", showlegend=several, legend_traceorder="normal")
 

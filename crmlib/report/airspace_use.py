@@ -93,6 +93,7 @@ def _route_levels(flights: pd.DataFrame, names: pd.Index) -> go.Figure:
         y=[style.label(name) for name in table.index],
         z=table.reindex(columns=levels).to_numpy(float),
         zmin=0,
+        zmax=float(table.max(axis=None)),
         colorscale=style.SCALE,
         colorbar={"title": {"text": "Flights"}, "thickness": 14},
         xgap=1,
