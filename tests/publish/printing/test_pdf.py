@@ -8,8 +8,8 @@ from pypdf import PdfReader
 
 from crmlib.errors import InputError
 from crmlib.publish import manuscript as ms
+from crmlib.publish.pdf import write_pdf
 from crmlib.publish.printing import columns, fonts
-from crmlib.publish.printing.pdf import write_pdf
 from crmlib.report.markup import escape
 from tests.support import manuscripts as made
 

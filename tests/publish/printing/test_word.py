@@ -12,7 +12,7 @@ from docx.shared import Inches
 from pypdf import PdfReader
 
 from crmlib.errors import InputError
-from crmlib.publish.printing.word import write_word
+from crmlib.publish.word import write_word
 from tests.support import manuscripts as made
 
 NAME = f"{made.AWKWARD} {made.ASIAN}"

@@ -5,7 +5,7 @@ import pytest
 
 from crmlib.publish import manuscript as ms
 from crmlib.publish.printing.symbols import spelt_out
-from crmlib.publish.printing.workbook import write_workbook
+from crmlib.publish.workbook import write_workbook
 from tests.support import manuscripts as made
 
 NAME = f"{made.AWKWARD} {made.ASIAN}"
