@@ -63,7 +63,7 @@ def read_tracks(
 ) -> Table:
     """Every report that can be read, whatever its date or level.
 
-    The columns are time (UTC), latitude, longitude, altitude_ft, track_deg (NaN if not given),
+    The columns are timestamp (UTC), latitude, longitude, altitude_ft, track_deg (may be NaN),
     icao24, call_sign, flight_id, aircraft_type, registration, origin, destination and fir. The
     period and `flight_levels` tell which of the rows that cannot be read were out of scope anyway.
     """
@@ -86,7 +86,7 @@ def _reports(sheet: Sheet, period: Period, scope: tuple[int, int] | None) -> dic
         level = np.round(altitude_ft, -3) / 100
         sheet.out_of_scope |= (level < scope[0]) | (level > scope[1])
     return {
-        "time": time,
+        "timestamp": time,
         "latitude": latitude,
         "longitude": longitude,
         "altitude_ft": altitude_ft,

@@ -14,6 +14,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from crmlib.models.units import LEVEL_SPACING_FT
+from crmlib.traffic.arrays import runs
 from crmlib.traffic.geodesy import EARTH_RADIUS_NM, between, distance_nm, unit_vectors
 
 Indices = NDArray[np.intp]
@@ -22,7 +23,7 @@ Indices = NDArray[np.intp]
 LEVEL_STEP = round(LEVEL_SPACING_FT / 100)
 
 _STRETCH_NM = 4.0
-_BATCH = 500_000
+_BATCH = 200_000
 _MARGIN_S = 1.0
 _SAMPLED = 17
 _THREADS = 4
@@ -66,15 +67,16 @@ class Lanes:
     """The legs of a traffic sample, in order of time within each segment, direction and level."""
 
     def __init__(self, legs: pd.DataFrame) -> None:
-        start_s, end_s = legs["start_s"].to_numpy(float), legs["end_s"].to_numpy(float)
-        keys = (legs["segment"].to_numpy(np.int64) * 1000 + legs["level"].to_numpy()) * 2
-        lane, keys = pd.factorize(keys + legs["forward"].to_numpy(bool), sort=True)
+        start_s = legs["start_s"].to_numpy(float)
+        duration_s = legs["end_s"].to_numpy(float) - start_s
+        keys = (legs["segment"].to_numpy(np.int32) * 1000 + legs["level"].to_numpy()) * 2
+        lane, keys = pd.factorize(keys + legs["forward"].to_numpy(bool))
         # One clock for all lanes, each with its own stretch of it, lets one search serve them all.
-        self._span_s = 3 * (end_s.max(initial=0) - start_s.min(initial=0)) + 4 * _MARGIN_S
+        all_s = start_s.max(initial=0) - start_s.min(initial=0)
+        self._span_s = all_s + 2 * duration_s.max(initial=0) + 4 * _MARGIN_S
         clock = lane * self._span_s + start_s
         self._rows = np.argsort(clock)
-        self._clock = clock[self._rows]
-        self._duration_s = (end_s - start_s)[self._rows]
+        self._clock, self._duration_s = clock[self._rows], duration_s[self._rows]
         size = np.bincount(lane, minlength=len(keys))
         first = np.cumsum(size) - size
         self._lanes = pd.DataFrame(
@@ -113,30 +115,37 @@ class Lanes:
     def _search(self, pairs: pd.DataFrame) -> Iterator[tuple[Indices, Indices]]:
         """Look up the legs of the emptier lane of each pair (x is lower, y upper) in the fuller."""
         lower_is_emptier = pairs["size_x"] <= pairs["size_y"]
-        for batch in _batches(pairs[lower_is_emptier], "size_x"):
-            yield self._look_up(batch, "x", "y")
-        for batch in _batches(pairs[~lower_is_emptier], "size_y"):
-            upper, lower = self._look_up(batch, "y", "x")
-            yield lower, upper
+        upwards = _batches(pairs[lower_is_emptier], "size_x")
+        downwards = _batches(pairs[~lower_is_emptier], "size_y")
+        with threads() as pool:
+            found = [*pool.map(lambda batch: self._look_up(batch, "x", "y"), upwards)]
+            found += pool.map(lambda batch: self._look_up(batch, "y", "x")[::-1], downwards)
+        if found:
+            yield from _in_batches(*map(np.concatenate, zip(*found, strict=True)))
 
     def _look_up(self, pairs: pd.DataFrame, own: str, other: str) -> tuple[Indices, Indices]:
         def column(name: str, side: str) -> np.ndarray:
             return pairs[f"{name}_{side}"].to_numpy()
 
-        pair, place = spread(column("size", own))
-        leg = column("first", own)[pair] + place
+        size = column("size", own)
+        leg = runs(column("first", own), size)
         shift = (column("lane", other) - column("lane", own)) * self._span_s
         before = shift - column("leaves", other) * column("longest_s", other) - _MARGIN_S
         after = shift - column("enters", other) * column("shortest_s", other) + _MARGIN_S
         clock, duration_s = self._clock[leg], self._duration_s[leg]
-        earliest = clock + column("enters", own)[pair] * duration_s + before[pair]
-        latest = clock + column("leaves", own)[pair] * duration_s + after[pair]
+        earliest = clock + column("enters", own).repeat(size) * duration_s + before.repeat(size)
+        latest = clock + column("leaves", own).repeat(size) * duration_s + after.repeat(size)
         low = np.searchsorted(self._clock, earliest)
         # Most legs meet nobody, which the first candidate shows without a second search.
         found = np.flatnonzero(self._clock.take(low, mode="clip") <= latest)
         low = low[found]
-        hit, place = spread(np.searchsorted(self._clock, latest[found], side="right") - low)
-        return self._rows[leg[found[hit]]], self._rows[low[hit] + place]
+        hits = np.searchsorted(self._clock, latest[found], side="right") - low
+        return self._rows[leg[found]].repeat(hits), self._rows[runs(low, hits)]
+
+
+def _in_batches(lower: Indices, upper: Indices) -> Iterator[tuple[Indices, Indices]]:
+    for first in range(0, len(lower), _BATCH):
+        yield lower[first : first + _BATCH], upper[first : first + _BATCH]
 
 
 def _batches(pairs: pd.DataFrame, size: str) -> Iterator[pd.DataFrame]:
@@ -183,5 +192,4 @@ def near_track_legs(legs: pd.DataFrame, radius_nm: float) -> Iterator[tuple[Indi
     with threads() as pool:
         trees = dict(zip(levels, pool.map(tree_of, levels.values()), strict=True))
         for pairs in pool.map(pairs_above, [n for n in sorted(trees) if n + LEVEL_STEP in trees]):
-            for first in range(0, len(pairs), _BATCH):
-                yield np.divmod(pairs[first : first + _BATCH], len(legs))
+            yield from _in_batches(*np.divmod(pairs, len(legs)))

@@ -36,7 +36,7 @@ def account(reports: Table, fate: np.ndarray) -> Ledger:
     Most reports may be below the levels in scope, so the texts are held as categories.
     """
     unused = fate != Fate.USED
-    rows = reports.frame.loc[unused, ["file", "sheet", "row", "time", "altitude_ft"]]
+    rows = reports.frame.loc[unused, ["file", "sheet", "row", "timestamp", "altitude_ft"]]
     which = pd.Index(list(_ENTRIES)).get_indexer(fate[unused])
     kinds, reasons, unusable = zip(*_ENTRIES.values(), strict=True)
     added = {
@@ -60,7 +60,7 @@ def account(reports: Table, fate: np.ndarray) -> Ledger:
 
 def _values(rows: pd.DataFrame, by_date: np.ndarray) -> pd.Categorical:
     """The date of each report outside the period, and the level of any other."""
-    day, days = pd.factorize(rows["time"].to_numpy()[by_date].astype("datetime64[D]"))
+    day, days = pd.factorize(rows["timestamp"].to_numpy()[by_date].astype("datetime64[D]"))
     codes, levels = pd.factorize(np.rint(rows["altitude_ft"].to_numpy() / 100).astype(int))
     codes[by_date] = len(levels) + day
     texts = [*(f"FL{level:03d}" for level in levels), *np.datetime_as_string(days, "D")]

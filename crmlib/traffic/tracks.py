@@ -28,6 +28,7 @@ BASELINE_NM = 2.0
 #: A flight's reported track is used if, on the whole, its positions bear it out this closely.
 _BORNE_OUT_DEG = 2.0
 
+_SECOND = np.timedelta64(1, "s")
 _DESCRIPTIONS = ("fir", "call_sign", "registration", "aircraft_type", "origin", "destination")
 
 
@@ -47,7 +48,7 @@ def build_from_tracks(
     frame = reports.frame
     if frame.empty:
         raise _nothing(reports, "no report can be used", "Run 'crmbook check' to see why.")
-    time_s = (frame["time"].to_numpy() - np.datetime64(period.start)) / np.timedelta64(1, "s")
+    time_s = (frame["timestamp"].to_numpy() - np.datetime64(period.start)) / _SECOND
     level, on_level, in_levels = _levels(frame["altitude_ft"].to_numpy(float), flight_levels)
     sound, fate = clean(frame, time_s, speed_limits_kt[1])
     linked = _link(sound, fate, speed_limits_kt[1])
@@ -194,7 +195,7 @@ def _known(column: pd.Series, rows: Indices, first: Indices) -> pd.Categorical:
 def _no_legs(
     reports: Table, fate: np.ndarray, period: Period, flight_levels: tuple[int, int]
 ) -> InputError:
-    time, altitude_ft = reports.frame["time"], reports.frame["altitude_ft"]
+    time, altitude_ft = reports.frame["timestamp"], reports.frame["altitude_ft"]
     if (fate == Fate.OUT_OF_PERIOD).all():
         held = f"the reports run from {time.min():%Y-%m-%d} to {time.max():%Y-%m-%d}"
         cure = "Correct 'period', or name the tracks' own months in 'sample_period'."

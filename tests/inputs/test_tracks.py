@@ -35,7 +35,7 @@ def read(folder, frame, name="tracks.csv", levels=None, **options):
 
 def assert_as_written(table):
     frame = table.frame
-    assert frame["time"].tolist() == list(TIMES)
+    assert frame["timestamp"].tolist() == list(TIMES)
     assert frame["icao24"].tolist() == ["00A1E3", "00A1E3", "123456"]
     assert frame["call_sign"].isna().tolist() == [False, True, False]
     assert frame["longitude"].tolist() == [8.0, 8.025, -179.5]

@@ -32,7 +32,7 @@ def table(*tracks):
     """The tracks as the reader gives them."""
     frame = pd.concat(tracks, ignore_index=True)
     milliseconds = np.rint(frame.pop("time_s").to_numpy() * 1000).astype("timedelta64[ms]")
-    frame = frame.assign(time=np.datetime64(PERIOD.start) + milliseconds, row=frame.index + 2)
+    frame = frame.assign(timestamp=np.datetime64(PERIOD.start) + milliseconds, row=frame.index + 2)
     frame = frame.assign(file="tracks.csv", sheet="", fir="TEST")
     frame["track_deg"] = frame.get("track_deg", np.nan)
     for name in (*NAMES, "destination", "fir", "file", "sheet"):
