@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from crmlib.cli.terminal import PeriodOption
 from crmlib.errors import InputError, suggest
 
 if TYPE_CHECKING:
@@ -26,9 +27,7 @@ def build(
             "or demo.",
         ),
     ] = None,
-    period: Annotated[
-        str | None, typer.Option(help="A month, 2025-03, or a range, 2025-01..2025-12.")
-    ] = None,
+    period: PeriodOption = None,
     monthly: Annotated[
         bool, typer.Option("--monthly", help="Make a book for each month of the period.")
     ] = False,

@@ -14,7 +14,7 @@ from crmlib.publish.staging import BookFolder, Record
 from crmlib.publish.workers import Workers
 
 if TYPE_CHECKING:
-    from crmlib.assessment.assessment import Assessment
+    from crmlib.assessment.assess import Assessment
     from crmlib.publish.manuscript import Book
 
 #: What each format is called, and the file that opens it.
@@ -68,6 +68,7 @@ class Builder:
         self.formats, self.progress, self.force = formats, progress, force
         self.workers = Workers()
         self._fingerprints = Fingerprints()
+        # Months share the data that has been read, and concurrent imports can deadlock.
         self._assessing = threading.Lock()
 
     def build(self, job: Job) -> Outcome:
@@ -108,18 +109,17 @@ class Builder:
             from crmlib.report.prose import check_texts
 
             assessment = assess(edition)
+            assessment.results()  # The trend reads further files, which may be bad too.
             return assessment, check_texts(assessment)
 
     def _make(self, job: Job, assessment: "Assessment | None", record: Record, work: Path) -> None:
-        with self._assessing:  # Two threads that import one package together can deadlock.
-            from crmlib.publish.execution import execute_book
-
         made, sources = work / "book", job.contents.chapters_for(assessment)
         made.mkdir()
-        if assessment:
-            assessment.write_results(made / "results.json")
-            assessment.write_set_aside(made / "set-aside.csv")
-            record.summary = summarise(assessment)
+        with self._assessing:
+            from crmlib.publish.execution import execute_book
+
+            if assessment:
+                record.summary = _save(assessment, made, work / "assessment")
         self.progress.stage(job, "running the chapters", len(sources))
         book = execute_book(
             sources,
@@ -129,29 +129,36 @@ class Builder:
             self.workers,
             lambda: self.progress.step(job),
         )
-        outside = (
-            path for path in book.files_read if not path.is_relative_to(job.out / ".crmbook")
-        )
-        record.read = {str(path): digest(path) for path in outside} | record.read
-        calls: list[tuple[Any, ...]] = []
-        if printed := [name for name in record.formats if name != "html"]:
-            calls.append((_write_printed, book, printed, made))
-        if "html" in record.formats:
-            downloads = dict(FORMATS[name] for name in printed)
-            downloads |= {"Results": "results.json"} if assessment else {}
-            calls.append((_write_html, book, job.contents, downloads, made / "html", work))
-        names = ", ".join(FORMATS[name][0] for name in record.formats)
-        self.progress.stage(job, f"writing {names}", len(calls))
-        warnings = self.workers.run(calls, lambda: self.progress.step(job))
-        record.warnings = [warning for some in warnings for warning in some or []]
-        record.warnings += [
+        record.read = {str(path): digest(path) for path in book.files_read} | record.read
+        record.warnings = self._write(job, book, record.formats, made, work) + [
             f"{path.name} is not in the book: list it in {job.contents.toc}."
             for path in job.contents.unlisted()
         ]
 
+    def _write(
+        self, job: Job, book: "Book", formats: list[str], made: Path, work: Path
+    ) -> list[str]:
+        """Write the HTML in one worker and the other formats in another. Returns warnings."""
+        calls: list[tuple[Any, ...]] = []
+        if printed := [name for name in formats if name != "html"]:
+            calls.append((_write_printed, book, printed, made))
+        if "html" in formats:
+            downloads = dict(FORMATS[name] for name in printed)
+            downloads |= {"Results": "results.json"} if job.edition else {}
+            calls.append((_write_html, book, job.contents, downloads, made / "html", work))
+        names = ", ".join(FORMATS[name][0] for name in formats)
+        self.progress.stage(job, f"writing {names}", len(calls))
+        warnings = self.workers.run(calls, lambda: self.progress.step(job))
+        return [warning for some in warnings for warning in some or []]
 
-def summarise(assessment: "Assessment") -> dict[str, Any]:
-    """What an index page says of a book."""
+
+def _save(assessment: "Assessment", made: Path, snapshot: Path) -> dict[str, Any]:
+    """Write the results and the chapters' copy. Returns what an index page says of the book."""
+    from crmlib.assessment.snapshot import save
+
+    assessment.write_results(made / "results.json")
+    assessment.write_set_aside(made / "set-aside.csv")
+    save(assessment, snapshot)
     edition = assessment.edition
     keys = ("key", "label", "risk", "tls", "verdict")
     return {

@@ -12,7 +12,7 @@ from crmlib.errors import InputError
 from crmlib.inputs.glossary import SECTIONS
 
 if TYPE_CHECKING:
-    from crmlib.assessment.assessment import Assessment
+    from crmlib.assessment.assess import Assessment
 
 SUFFIXES = (".ipynb", ".md")
 _COURSE = Path("chapters/learn")

@@ -11,29 +11,30 @@ from crmlib.publish.workers import Workers, run_chapter
 from crmlib.report.markup import one_line
 
 if TYPE_CHECKING:
-    from crmlib.assessment.assessment import Assessment
+    from crmlib.assessment.assess import Assessment
 
 
 def execute_book(
     sources: dict[str, Path],
     assessment: "Assessment | None",
     notebooks: Path,
-    scratch: Path,
+    snapshot: Path,
     workers: Workers,
     done: Callable[[], None] = lambda: None,
 ) -> ms.Book:
-    """Run the chapters into the folder `notebooks`. With no assessment, they are the course."""
+    """Run the chapters into the folder `notebooks`. With no assessment, they are the course.
+
+    `snapshot` is the folder that the assessment has been saved in.
+    """
     parameters, variables = {}, {}
     for source in sources.values():
         read_chapter(source)  # A damaged chapter is refused before any starts.
     if assessment:
-        from crmlib.assessment import snapshot
+        from crmlib.assessment.snapshot import ENVIRONMENT_VARIABLE
 
         edition = assessment.edition
         parameters = {"edition": str(edition.path), "period": str(edition.period)}
-        variables = {snapshot.ENVIRONMENT_VARIABLE: str(scratch)}
-        scratch.mkdir(parents=True, exist_ok=True)
-        snapshot.save(assessment, scratch)
+        variables = {ENVIRONMENT_VARIABLE: str(snapshot)}
     notebooks.mkdir(parents=True, exist_ok=True)
     executed = {name: notebooks / source.name for name, source in sources.items()}
     calls = []
@@ -50,5 +51,5 @@ def execute_book(
             book.word_reference = edition.file(("paper", "word_reference"), reference)
     else:
         book = compose(executed, course=True, sources=sources)
-    book.files_read += [path for path in read if not path.is_relative_to(scratch)]
+    book.files_read += [path for path in read if not path.is_relative_to(snapshot)]
     return book

@@ -89,7 +89,7 @@ def _from_html(source: str) -> list[ms.Item]:
 
 def _row(row: Tag) -> list[str]:
     cells = row.select("th, td")
-    return [escape(c.get_text()) for c in cells for _ in range(int(str(c.get("colspan", 1))))]
+    return [escape(c.get_text()) for c in cells for _ in range(int(str(c.get("colspan", "1"))))]
 
 
 def _soup(source: str) -> BeautifulSoup:

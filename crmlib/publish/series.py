@@ -1,5 +1,6 @@
 """Building many books: several editions, or each month of a period."""
 
+import traceback
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Future, ThreadPoolExecutor, wait
@@ -64,6 +65,9 @@ def _attempt(job: Job, builder: Builder, earlier: Future[Outcome] | None) -> Out
     except OSError as error:
         problem = f"{error.filename or job.out}: {error.strerror or error}."
         outcome = Outcome(job, error=BuildError(problem))
+    except Exception:
+        report = f"This is a fault in crmbook. Please report it:\n{traceback.format_exc()}"
+        outcome = Outcome(job, error=BuildError(report))
     if not builder.workers.closed:
         builder.progress.finish(outcome)
     return outcome

@@ -6,6 +6,7 @@ chapters itself, on the default edition.
 
 import json
 import pickle
+import re
 import shutil
 from contextlib import closing
 from html import escape as html_escape
@@ -69,6 +70,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.connect("source-read", _replace_source)
     app.connect("env-updated", _name_first_page)
     app.connect("html-page-context", _furnish_page)
+    app.connect("html-collect-pages", _escape_search_titles)
     app.connect("build-finished", _copy_assets)
     return {"version": __version__}
 
@@ -95,9 +97,14 @@ def _configure(app: Any, config: Config) -> None:
     options |= {**_THEME, "extra_footer": footer, "logo": {"text": html_escape(book.title)}}
     options["announcement"] = " ".join(filter(None, [notice, options.get("announcement")]))
     config.html_context = {"default_mode": "auto", **config.html_context}
+    # Jupyter Book always loads Thebe, whose script would fetch live kernels from the internet.
+    for listener in [each for listeners in app.events.listeners.values() for each in listeners]:
+        if getattr(listener.handler, "__module__", "") == "sphinx_thebe":
+            app.disconnect(listener.id)
 
 
 def _execute(app: Sphinx) -> Site:
+    from crmlib.assessment import snapshot
     from crmlib.assessment.assess import assess
     from crmlib.publish.execution import execute_book
     from crmlib.publish.workers import Workers
@@ -107,6 +114,7 @@ def _execute(app: Sphinx) -> Site:
     with closing(Workers()) as workers, TemporaryDirectory() as scratch:
         assessment = assess(contents.default_editions()[0])
         check_texts(assessment)
+        snapshot.save(assessment, Path(scratch))
         sources = contents.chapters_for(assessment)
         notebooks = Path(app.outdir) / "notebooks"
         book = execute_book(sources, assessment, notebooks, Path(scratch), workers)
@@ -153,12 +161,23 @@ def _furnish_page(app: Sphinx, docname: str, template: str, context: Any, tree: 
     )
 
 
+def _escape_search_titles(app: Any) -> list[Any]:
+    """The search page takes section titles for HTML, but Sphinx indexes them as plain text."""
+    for titles in app.env._search_index_all_titles.values():
+        titles[:] = [(html_escape(title, quote=False), anchor) for title, anchor in titles]
+    return []
+
+
 def _copy_assets(app: Sphinx, failure: Exception | None) -> None:
     if failure or app.builder.format != "html":
         return
     site, out = _site(app), Path(app.outdir)
     for script in (assets.PLOTLY_JS, assets.MATHJAX_JS):
         shutil.copyfile(script, out / "_static" / script.name)
+    # The theme's source maps and translations are a quarter of the book's size, and unused.
+    for source_map in (out / "_static").glob("s*s/*.map"):
+        source_map.unlink()
+    shutil.rmtree(out / "_static" / "locales", ignore_errors=True)
     for address, content in site.images().items():
         (out / address).parent.mkdir(exist_ok=True)
         (out / address).write_bytes(content)
@@ -171,4 +190,4 @@ def _words(chapter: ms.Chapter) -> str:
     """The chapter's prose, from which the search page quotes."""
     items = [item for item in ms.walk(chapter.items) if not isinstance(item, ms.Verbatim)]
     texts = (getattr(item, "text", None) or getattr(item, "caption", "") for item in items)
-    return " ".join(plain(text) for text in texts if text)
+    return re.sub(r"\[\^note\d+\]:?", "", " ".join(plain(text) for text in texts if text))

@@ -19,7 +19,7 @@ from crmlib.report.commonmark import Node, Writer, fenced, parser
 from crmlib.report.markup import number, one_line
 
 if TYPE_CHECKING:
-    from crmlib.assessment.assessment import Assessment
+    from crmlib.assessment.assess import Assessment
 
 _QUOTATION = re.compile(r"\{\{(.*?)\}\}")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)

@@ -26,6 +26,17 @@
     return { ...template, layout };
   }
 
+  // Left to itself plotly labels every digit of a short logarithmic axis, and the labels collide.
+  function sparserTicks(plot) {
+    const changes = {};
+    for (const [name, axis] of Object.entries(plot._fullLayout)) {
+      if (!/^[xy]axis\d*$/.test(name) || axis.type !== "log" || axis.tickmode !== "auto") continue;
+      const decades = Math.abs(axis.range[1] - axis.range[0]);
+      if (String(axis.dtick).startsWith("D")) changes[`${name}.dtick`] = decades > 2.5 ? 1 : "D2";
+    }
+    return changes;
+  }
+
   async function draw(plot) {
     const figure = JSON.parse(plot.parentElement.nextElementSibling.textContent);
     const { width, ...layout } = figure.layout ?? {};
@@ -38,6 +49,8 @@
       frames: figure.frames,
       config: CONFIG,
     });
+    const ticks = sparserTicks(plot);
+    if (Object.keys(ticks).length) await Plotly.relayout(plot, ticks);
     new ResizeObserver(() => {
       const width = plot.clientWidth;
       if (width && width !== plot._fullLayout.width) Plotly.relayout(plot, { width });

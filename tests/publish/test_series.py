@@ -1,0 +1,47 @@
+import json
+import shutil
+
+from bs4 import BeautifulSoup
+
+from crmlib.report.markup import number
+from tests.support.books import crmbook, small_workspace
+from tests.support.notebooks import AWKWARD, code
+
+SHOWS_ITS_MONTH = (
+    code("edition = 'demo'\nperiod = None", "parameters"),
+    code(
+        "from crmlib.report.opening import open_assessment\n"
+        "print('left over' if 'assessment' in dir() else 'clean')\n"
+        "assessment = open_assessment(edition, period)\n"
+        "print('Made for', assessment.period.label)"
+    ),
+)
+
+
+def test_a_bad_month_or_edition_stops_no_other_and_is_reported(tmp_path):
+    edition = small_workspace(tmp_path, *SHOWS_ITS_MONTH)
+    text = edition.read_text(encoding="utf-8").replace("fleet.csv", "fleet-{period}.csv")
+    text = text.replace("Bay of Bengal, Arabian Sea and Indian Ocean\n", f"|-\n  {AWKWARD}\n", 1)
+    previous = "previous: {results: '../_build/ocean-{previous}/results.json'}\n"
+    edition.write_text(text + previous, encoding="utf-8")
+    for month in ("2011-09", "2011-10", "2011-12"):
+        shutil.copy(tmp_path / "data/fleet.csv", tmp_path / f"data/fleet-{month}.csv")
+    (tmp_path / "params/broken.yml").write_text("region: Nowhere", encoding="utf-8")
+    command = ("build", "--period", "2011-09..2011-12", "--monthly", "--format", "html")
+
+    errors = crmbook(*command, cwd=tmp_path, status=2).stderr
+    assert "fleet-2011-11.csv" in errors and "broken.yml" in errors
+    out = tmp_path / "_build"
+    index = BeautifulSoup((out / "index.html").read_text(encoding="utf-8"), "html.parser")
+    september, october, november, december = index.select("tbody tr")
+    assert index.h2.get_text() == AWKWARD
+    assert "Failed" in november.get_text() and "broken.yml" in index.get_text()
+    assert not (out / "ocean-2011-11").exists()
+    for row in (september, october, december):
+        first_page = out / row.a["href"]
+        results = json.loads((first_page.parent.parent / "results.json").read_bytes())
+        assert f"{number(results['lateral']['risk'])}Below TLS" in row.get_text()
+        assert f"clean\nMade for {row.a.get_text()}" in first_page.read_text(encoding="utf-8")
+
+    # October was built after September, whose results it reads, so it is up to date already.
+    assert crmbook(*command, cwd=tmp_path, status=2).stdout.count("unchanged") == 3
