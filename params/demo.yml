@@ -16,8 +16,8 @@ text:
   airspace: ../data/demo/airspace.md
 previous:
   label: An invented earlier report
-  lateral: 2.1e-9
-  longitudinal: 4.0e-10
+  lateral: 2.6e-9
+  longitudinal: 1.1e-10
   vertical: 3.4e-9
 inputs:
   traffic:

@@ -82,7 +82,7 @@ def _refuse_period(records: Table, period: Period) -> None:
         f"there is no flight in {period.label}: "
         f"the flights are dated {first:%Y-%m-%d} to {last:%Y-%m-%d}"
     )
-    held = Period.parse(f"{first:%Y-%m}..{last:%Y-%m}") if first.year > 1900 else period
+    held = "..".join(dict.fromkeys([f"{first:%Y-%m}", f"{last:%Y-%m}"]))
     cure = f"Correct the period, or add 'sample_period: {held}' to use this sample for it."
     raise InputError(files, None, problem, cure)
 

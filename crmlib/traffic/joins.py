@@ -1,19 +1,15 @@
-"""Telling which records are of one flight, so that it is counted once and none of it is lost."""
+"""Joining the records of one flight, so that it is counted once and none of it is lost."""
 
 from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
-from crmlib.traffic.arrays import codes, combinations
+from crmlib.traffic.arrays import combinations
 from crmlib.traffic.itineraries import Paths
+from crmlib.traffic.namesakes import namesakes
 from crmlib.traffic.records import Account, Records, plausible
 
-#: How far two centres' times at one fix may differ; less where their registrations do too.
-_SAME_FLIGHT_S, _DESPITE_REGISTRATION_S = 20 * 60, 2 * 60
-#: How many earlier records with its call sign a record is compared with.
-_LOOK_BACK = 12
-_NO_NAME = r"|X+|Z+|0+|NA|NIL|NONE|NULL|UNK|UNKN|UNKNOWN|BLOCKED"
 _APART, _CONFLICT = 0, -1
 
 
@@ -37,78 +33,10 @@ def join(
     account: Account,
 ) -> Chains:
     """Set repeated records aside, and chain those that carry a flight further."""
-    identity = _identities(records, frame)
-    start_s, end_s = records.time_s[:, 0], records.time_s[:, -1]
-    order = _in_order(identity, records)
-    earlier, later = _candidates(order, identity[order], start_s[order], end_s[order])
-    marks = _names(frame["registration"], records.row[np.append(earlier, later)]).reshape(2, -1)
-    differ = (marks[0] != marks[1]) & (marks >= 0).all(axis=0)
-    tolerance_s = np.where(differ, _DESPITE_REGISTRATION_S, _SAME_FLIGHT_S)
+    earlier, later, tolerance_s = namesakes(records, frame)
     links = _links(records, paths, earlier, later, tolerance_s, speed_limits_kt)
     parent, skip, used = _settle(links, records, paths, account)
     return _chained(records, parent, skip, used)
-
-
-def _identities(records: Records, frame: pd.DataFrame) -> np.ndarray:
-    """A number for each call sign, else registration. With neither, only exact copies match."""
-    identity = _names(frame["call_sign"], records.row)
-    nameless = np.flatnonzero(identity == -1)
-    identity[nameless] = -2 - _names(frame["registration"], records.row[nameless])
-    if (nameless := np.flatnonzero(identity == -1)).size:
-        rows, kinds = records[nameless], codes(frame["aircraft_type"])[records.row[nameless]]
-        copy, _ = combinations([rows.path, kinds, *rows.time_s.T, *rows.level.T])
-        identity[nameless] = identity.max() + 1 + copy
-    return identity
-
-
-def _names(column: pd.Series, rows: np.ndarray) -> np.ndarray:
-    """A number for each name, the same for `SIA 012` as for `SIA12`; −1 for no name."""
-    column = column.astype("category")
-    which, number = codes(column)[rows], np.full(len(column.cat.categories) + 1, -1)
-    used = np.zeros(len(number), dtype=bool)
-    used[which] = True
-    present = np.flatnonzero(used[:-1])
-    names = pd.Series(column.cat.categories[present], dtype="str")
-    number[present] = present
-    odd = ~names.str.fullmatch("[A-Z]+[1-9][A-Z0-9]*").to_numpy(bool)
-    tidied = names[odd].str.replace("[^A-Z0-9]", "", regex=True)
-    tidied = tidied.str.replace("^([A-Z]{2,3})0+([0-9])", r"\1\2", regex=True)
-    if (tidied != names[odd]).any():
-        names[odd] = tidied
-        number[present] = pd.factorize(names)[0]
-    number[present[odd][tidied.str.fullmatch(f"(?:{_NO_NAME})").to_numpy(bool)]] = -1
-    return number[which]
-
-
-def _in_order(identity: np.ndarray, records: Records) -> np.ndarray:
-    """By identity, then entry time; of two that enter together, the longer and fuller first."""
-    start_s, end_s = records.time_s[:, 0], records.time_s[:, -1]
-    key = identity * 2**34 + (start_s - start_s.min(initial=0)).astype(np.int64)
-    order = np.argsort(key, kind="stable")
-    same = np.diff(key[order]) == 0
-    tied = np.flatnonzero(np.append(same, False)[: len(key)] | np.append(False, same)[: len(key)])
-    rows = order[tied]
-    gaps = np.isnan(records.time_s[rows]).sum(axis=1)
-    keys = (*records.level[rows].T, records.path[rows], gaps, -end_s[rows], key[rows])
-    order[tied] = rows[np.lexsort(keys)]
-    return order
-
-
-def _candidates(
-    order: np.ndarray, identity: np.ndarray, start_s: np.ndarray, end_s: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Pairs with one identity in which the later record starts by about the earlier one's end."""
-    later = np.arange(len(order))
-    found = []
-    for back in range(1, _LOOK_BACK + 1):
-        later = later[later >= back]
-        later = later[identity[later] == identity[later - back]]
-        later = later[start_s[later] - start_s[later - back] < 86_400]
-        near = later[start_s[later] <= end_s[later - back] + _SAME_FLIGHT_S]
-        found.append((order[near - back], order[near]))
-    # The earliest partner comes first, and so wins a tie.
-    earlier, later = map(np.concatenate, zip(*found[::-1], strict=True))
-    return earlier, later
 
 
 def _alignment(a: tuple[str, ...], b: tuple[str, ...]) -> tuple[int, int, int]:
@@ -151,7 +79,8 @@ def _links(
     seconds = b.time_s[onward] - a.time_s[:, -1]
     reach = np.where(extends & ~plausible(distance_nm, seconds, speed_limits_kt), _CONFLICT, reach)
     links = pd.DataFrame({"parent": earlier, "record": later, "reach": reach})[linked]
-    return links.sort_values("reach", ascending=False, kind="stable").drop_duplicates("record")
+    links = links.iloc[np.lexsort((a.time_s[linked, 0], -reach[linked]))]
+    return links.drop_duplicates("record")
 
 
 def _time_at(records: Records, paths: Paths, step: np.ndarray) -> np.ndarray:
@@ -179,7 +108,11 @@ def _settle(
         reason = words + account.cite(records.row[parent[chosen]]) + "."
         return records.row[record[chosen]], kind, "", "", reason
 
-    account.refuse(*noted(repeats, "Duplicate", "The flight is already in "), unusable=False)
+    differs = records.path[record] == records.path[parent]
+    differs &= (records.level[record] != records.level[parent])[:, [0, -1]].any(axis=1)
+    for chosen, how in ((~differs, ""), (differs, ", at another level,")):
+        note = noted(repeats & chosen, "Duplicate", f"The flight is already{how} in ")
+        account.refuse(*note, unusable=False)
     words = "Its way or times cannot be reconciled with the same flight in "
     account.refuse(*noted(~repeats & ~extends, "Conflicting record", words))
     account.repair(*noted(extends, "Records joined", "It continues the flight in "))

@@ -212,6 +212,22 @@ def test_other_flights_are_kept_apart(second):
     assert len(traffic(part("AW", "AE", registration="9VAAA"), second).flights) == 2
 
 
+@pytest.mark.parametrize(
+    ("call_sign", "late", "flights"), [(None, 5, 1), ("XA1", 1, 1), ("XA1", 5, 2)]
+)
+def test_the_registration_serves_where_centres_call_signs_differ(call_sign, late, flights):
+    first = part("AW", "AM", fir="West", registration="9V-ABC")
+    second = part("AM", "AE", call_sign, late, fir="East", registration="9VABC")
+    assert len(traffic(first, second).flights) == flights
+
+
+def test_a_duplicate_at_another_level_says_so_and_the_order_of_rows_does_not_matter():
+    rows = [east(level=370), east(level=350)]
+    samples = traffic(*rows), traffic(*rows[::-1])
+    assert passed(samples[0]) == passed(samples[1])
+    assert "at another level" in samples[0].ledger.set_aside["reason"].item()
+
+
 def test_a_placeholder_is_no_call_sign():
     rows = [part("AW", "AE", "UNKNOWN", start) for start in (0, 10)]
     assert len(traffic(*rows).flights) == 2
