@@ -100,7 +100,7 @@ def _literal(text: str) -> str:
     code = ""
     for index, piece in enumerate(pieces):
         if index % 3 == 1:
-            code += f"#box({_value(piece + pieces[index + 1])});"
+            code += f"#power({_arguments(piece, pieces[index + 1])});"
         elif index % 3 == 0 and piece:
             marked = _LONG_WORD.sub(lambda word: "\0".join(re.findall(".{1,4}", word[0])), piece)
             code += "#box();".join(f"#{_value(part)};" for part in marked.split("\0"))
@@ -213,9 +213,10 @@ def _table(table: ms.Table, room_pt: float) -> Iterator[Element]:
             None if index else _label(table.label),
             _text(": further columns") if index else _caption(table),
             [_points(width) for width in part.widths_pt],
+            [_points(columns.indent_pt(table, column)) for column in part.columns],
             [table.numeric[column] for column in part.columns],
             _points(part.size_pt),
             table.total_row,
-            len(rows) <= 12 and letters < 900,
+            len(rows) <= columns.SHORT_ROWS and letters < 900,
             *(_text(row[column]) for row in rows for column in part.columns),
         )

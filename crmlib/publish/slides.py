@@ -97,10 +97,15 @@ def _item(item: ms.Item, headline: str) -> Iterator[Element]:
         case ms.Lettered():
             yield tree.lettered(item.items)
         case ms.Box():
+            # A solution waits for a key press.
+            yield _raw('<div class="fragment">' if item.style == "solution" else "<div>")
             yield _tagged("h3", tree.inlines(item.title))
             yield from (block for inner in item.items for block in _item(inner, headline))
+            yield _raw("</div>")
         case ms.Equation():
-            yield element("Para", [pandoc.display_maths(item.latex)])
+            number = _tagged("span", words(item.number and f"({item.number})"))
+            maths = element("Plain", [pandoc.display_maths(item.latex)])
+            yield from (_raw('<div class="equation">'), maths, number, _raw("</div>"))
         case ms.Verbatim():
             yield tree.code_block(item.text)
         case ms.Table():

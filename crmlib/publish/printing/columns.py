@@ -9,7 +9,10 @@ from crmlib.publish.printing.tree import POWER_OF_TEN
 #: A word longer than this, such as a checksum or a path, may be broken anywhere.
 LONGEST_WORD = 30
 SIZES_PT = (9.5, 8.5, 7.5)
-PADDING_PT = 4.0
+#: A table of up to so many rows is kept on one page.
+SHORT_ROWS = 15
+INDENT_PT = 7.0
+_PADDING_PT = 4.0
 
 _COMMAND = re.compile(r"\\(?:mathrm|text|left|right|dot|bar|overline|hat)\b|\]\([^)]*\)|[{}_^]")
 
@@ -33,6 +36,11 @@ def fit(table: ms.Table, room_pt: float) -> list[Part]:
             parts.append([0])
         parts[-1].append(column)
     return [_part(columns, [needs[column] for column in columns], room_pt) for columns in parts]
+
+
+def indent_pt(table: ms.Table, column: int) -> float:
+    """Words are set off from the right-aligned numbers before them."""
+    return INDENT_PT * (column > 0 and table.numeric[column - 1] and not table.numeric[column])
 
 
 def _part(columns: list[int], needs: list[tuple[float, float, float]], room_pt: float) -> Part:
@@ -60,7 +68,8 @@ def _needs(table: ms.Table, column: int) -> tuple[float, float, float]:
     longest = max((sum(cell) + 0.25 * (len(cell) - 1) for cell in cells), default=0)
     title = sum(heading) + 0.25 * len(heading)
     easy = max(least, min(longest, 9 + longest / 12), title / 3)
-    return least, easy, max(easy, longest, title)
+    indent = indent_pt(table, column) / SIZES_PT[-1]
+    return least + indent, easy + indent, max(easy, longest, title) + indent
 
 
 def _word_widths(text: str) -> list[float]:
@@ -89,4 +98,4 @@ def _em(character: str) -> float:
 
 
 def _points(ems: float, size_pt: float) -> float:
-    return ems * size_pt + 2 * PADDING_PT + 1
+    return ems * size_pt + 2 * _PADDING_PT + 1

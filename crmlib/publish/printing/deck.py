@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 from crmlib.publish import manuscript as ms
 from crmlib.report.markup import escape
@@ -133,6 +133,8 @@ def _bulk(item: ms.Item) -> int:
     """About how many letters' room an item takes."""
     if isinstance(item, Exhibit):
         return _MOST_LETTERS // 2 + 1
+    if isinstance(item, ms.Box):
+        return sum(_bulk(inner) for inner in item.items if not isinstance(inner, ms.Code))
     if isinstance(item, ms.Lettered):
         return sum(len(entry) + 50 for entry in item.items)
     return len(getattr(item, "text", " " * 150)) + 50
@@ -156,9 +158,8 @@ def _lesson(chapter: ms.Chapter) -> Iterator[Slide]:
         ):
             yield Slide(chapter.heading, _headline(item, heading), [item])
         elif isinstance(item, ms.Box) and item.style == "solution":
-            yield Slide(chapter.heading, heading, items[since:index])
-            solution = replace(item, title=f"{item.title}: {heading[:1].lower()}{heading[1:]}")
-            yield from _box(solution, chapter.heading)
+            for page in _pages([*items[since:index], item]):
+                yield Slide(chapter.heading, heading, page)
             since = index + 1
         elif isinstance(item, ms.Box) and item is not boxes[0]:
             yield from _box(item, chapter.heading)

@@ -6,13 +6,14 @@ from docx.document import Document
 from docx.enum.table import WD_CELL_VERTICAL_ALIGNMENT, WD_TABLE_ALIGNMENT
 from docx.oxml import OxmlElement, parse_xml
 from docx.oxml.ns import nsdecls, qn
-from docx.shared import Twips
+from docx.shared import Pt, Twips
 from docx.table import Table
 from docx.text.paragraph import Paragraph
 
+from crmlib.publish.printing.columns import INDENT_PT, SHORT_ROWS
+
 #: How far numbered paragraphs hang, in twentieths of a point.
 GUTTER = 794
-_SHORT_TABLE_ROWS = 12
 
 
 def number_mark(prefix: str, level: int) -> str:
@@ -88,6 +89,10 @@ def _lay_out(table: Table) -> None:
         return
     for index, row in enumerate(rows):
         row.get_or_add_trPr().insert(0, OxmlElement("w:cantSplit"))
-        if index < (len(rows) - 1 if len(rows) <= _SHORT_TABLE_ROWS else 2):
+        right = [bool(cell.xpath("w:p/w:pPr/w:jc[@w:val='right']")) for cell in row.tc_lst]
+        for cell, before, own in zip(row.tc_lst[1:], right, right[1:], strict=False):
+            for paragraph in cell.p_lst if before and not own else ():
+                Paragraph(paragraph, table).paragraph_format.left_indent = Pt(INDENT_PT)
+        if index < (len(rows) - 1 if len(rows) <= SHORT_ROWS else 2):
             for paragraph in row.iter(qn("w:p")):
                 Paragraph(paragraph, table).paragraph_format.keep_with_next = True

@@ -213,7 +213,7 @@ def test_a_slider_is_printed_at_its_active_step(method, arguments):
     frames = [go.Frame(name="second", data=[go.Scatter(y=[5, 6])])]
     figure = go.Figure(go.Scatter(y=[1, 2]), {"sliders": [slider]}, frames)
     assert list(axes(figure)[0].lines[0].get_ydata()) == [5, 6]
-    assert "Shown for Spacing: 50" in texts(figure)
+    assert "Slider setting – Spacing: 50" in texts(figure)
 
 
 @pytest.mark.parametrize("trace", [go.Pie(values=[1]), go.Violin(y=[1]), go.Scattergeo(lat=[1])])

@@ -54,7 +54,9 @@ def test_an_analysts_figure_displaces_a_finding(added):
 
 
 def test_a_lesson_gives_its_aims_figure_exercise_and_solution():
-    assert headlines(made.course()) == ["Overlap", "Flights", "Exercise 1", "Solution: exercise 1"]
+    assert headlines(made.course()) == ["Overlap", "Flights", "Exercise 1"]
+    question, solution = plan(made.course())[-1].items
+    assert (question.text, solution.style) == ("Double the occupancy.", "solution")
 
 
 def test_the_deck_in_a_browser(browser, tmp_path):

@@ -152,7 +152,7 @@ def _surround(figure: Figure, spec: Spec, entries: list[tuple[Any, str]]) -> Bbo
         legend = layout.add_legend(figure, entries, title_of(spec.layout.get("legend")), at)
         boxes.append(legend.get_window_extent(renderer))
     if spec.settings:
-        words = f"<i>Shown for {'; '.join(spec.settings)}</i>"
+        words = f"<i>Slider setting – {'; '.join(spec.settings)}</i>"
         write(styled(words, 105), Bbox.union(boxes).y0 - 4, va="top")
     extent = Bbox.union(boxes).padded(2)
     return Bbox([[min(extent.x0, 0), extent.y0], [max(extent.x1, layout.WIDTH_PT), extent.y1]])

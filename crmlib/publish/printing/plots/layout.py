@@ -21,7 +21,7 @@ _COLOUR_BAR_PT = 62.0
 
 def plot_height(spec: Spec, panels: list[Panel]) -> float:
     """As on the screen, but tall enough to name every category."""
-    height = 0.5 * spec.layout.get("height", 420)
+    height = 0.5 * spec.layout.get("height", 420) - 40 * len(spec.settings)
     for panel in panels:
         low, high = panel.domain[:, 1]
         height = max(height, (9.5 * len(panel.y.categories) + 30) / (high - low))
@@ -126,7 +126,7 @@ def _dress(panel: Panel, layout: Json, size: np.ndarray, under: list[Panel]) -> 
         depth = _depth(labels, 90 if side else angle) if labelled else 0
         if angle == 45 and labels:
             margins[0, 0] = max(margins[0, 0], 0.71 * length(labels[0]) - room / len(labels) / 2)
-        if title := styled(title_of(options), int(max(room, 90) / (0.53 * SIZE_PT))):
+        if title := styled(title_of(options), int(max(size[side], 90) / (0.55 * SIZE_PT))):
             drawn.set_label_text(title)
             drawn.set_label_position(edge)  # type: ignore[arg-type]
             depth += 5 + 1.25 * SIZE_PT * (1 + title.count("\n"))

@@ -56,7 +56,7 @@ class Panel:
             self.ax.annotate(
                 text,
                 at,
-                (side[0] * gap_pt, side[1] * gap_pt),
+                (side[0] * gap_pt, side[1] * gap_pt - 1.5 * (side[1] < 0)),
                 textcoords="offset points",
                 ha=("center", "left", "right")[side[0]],
                 va=("center", "bottom", "top")[side[1]],

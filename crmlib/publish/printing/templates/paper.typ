@@ -9,7 +9,7 @@
 #let paper(title: "", author: (), number: none, notice: none, fonts: (), body) = {
   set document(title: title, author: author, date: none)
   set text(font: fonts, size: 11pt, lang: "en", region: "GB", hyphenate: false)
-  set par(justify: true, leading: 0.6em, spacing: 0.95em)
+  set par(justify: true, leading: 0.6em, spacing: 1.1em)
   set smartquote(enabled: false)
   set list(indent: 0.3em, body-indent: 0.6em, spacing: 0.7em)
   set enum(indent: 0.3em, body-indent: 0.6em, spacing: 0.7em)
@@ -42,8 +42,13 @@
   show link: set text(fill: accent)
   show math.equation: set text(font: ("New Computer Modern Math", ..fonts))
   show raw: set text(font: ("DejaVu Sans Mono", ..fonts))
-  show raw.where(block: true): set par(justify: false)
-  show raw.where(block: true): block.with(width: 100%, fill: luma(246), inset: 6pt)
+  // Code is shaded and output is not. Either is set smaller if that keeps its lines whole.
+  show raw.where(block: true): code => layout(size => {
+    let longest = calc.max(1, ..code.text.split("\n").map(line => line.clusters().len()))
+    set text(size: calc.max(6.8pt, calc.min((size.width - 13pt) / (0.603 * longest), 8pt)))
+    set par(justify: false)
+    block(width: 100%, fill: if code.lang != none { luma(244) }, inset: 6pt, code)
+  })
   show heading: set par(justify: false)
   show heading: set text(size: 11pt, fill: accent)
   show heading: set block(above: 1.5em, below: 0.95em)
@@ -52,6 +57,9 @@
   show heading.where(level: 4): set text(weight: "regular", style: "italic")
   body
 }
+
+// The face's own raised figures are too small for the numbers that matter most.
+#let power(base, exponent) = box(base + text(size: 1.22em, baseline: 0.1em, top-edge: 0pt, exponent))
 
 #let cover(
   title: "",
@@ -172,7 +180,7 @@
   },
 )
 
-#let listing(number, name, title, widths, right-aligned, size, total, short, ..cells) = block(
+#let listing(number, name, title, widths, indents, right-aligned, size, total, short, ..cells) = block(
   breakable: not short,
   width: 100%,
   above: 1.4em,
@@ -184,12 +192,15 @@
     let last = calc.quo(cells.len(), count) - 1
     set text(size: size)
     set par(justify: false, leading: 0.45em)
-    show table.cell: cell => if cell.y == 0 or (total and cell.y == last) { strong(cell) } else { cell }
+    show table.cell.where(y: 0): set text(weight: "bold")
+    show table.cell.where(y: if total { last } else { 0 }): set text(weight: "bold")
     set table.cell(breakable: false)
     align(center, table(
       columns: widths,
-      inset: (x: 4pt, y: 0.42 * size),
-      align: (x, y) => (if right-aligned.at(x) { right } else { left }) + if y == 0 { bottom } else { top },
+      inset: (x, y) => (left: 4pt + indents.at(x), right: 4pt, y: 0.42 * size),
+      align: (x, y) => {
+        (if right-aligned.at(x) { right } else { left }) + (if y == 0 { bottom } else { top })
+      },
       fill: (x, y) => if y == 0 { tint },
       stroke: (x, y) => (
         top: if y <= 1 or (total and y == last) { 0.7pt + accent } else { 0.3pt + rule },
