@@ -1,0 +1,18 @@
+"""`crmbook init`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+def init(
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or existing folder.")],
+) -> None:
+    """Start a workspace: an edition, input templates, chapters and example data."""
+    from crmlib.publish.workspace import EDITION, create_workspace
+
+    create_workspace(folder)
+    typer.echo(f"Made a workspace in {folder}")
+    typer.echo("Run 'crmbook build' there for a book of the simulated example data.")
+    typer.echo(f"Then point {Path(EDITION)} at your own files; README.md says what is where.")
