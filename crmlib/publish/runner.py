@@ -3,6 +3,7 @@
 import ast
 import logging
 import os
+import queue
 import re
 import shutil
 import subprocess
@@ -22,6 +23,7 @@ from papermill.exceptions import PapermillExecutionError
 from crmlib.errors import InputError
 from crmlib.publish.failure import BuildError
 
+_START_ATTEMPTS = 3
 _START_TIMEOUT_S = 180
 _HELPER = "__import__('importlib').import_module('crmlib.publish.in_kernel')"
 _COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
@@ -53,8 +55,17 @@ class Kernel:
         self._folder: Path | None = None
 
     def start(self) -> _Manager:
-        if self._manager:
-            return self._manager
+        """Start the process, unless it is running."""
+        # Over TCP, kernels that start together can choose the same port, and one of them dies.
+        for _ in range(_START_ATTEMPTS):
+            if self._manager and self._manager.is_alive():
+                return self._manager
+            self.stop()
+            with suppress(DeadKernelError):
+                return self._launch()
+        raise BuildError("Python's kernel does not start. Try 'python -m ipykernel' to see why.")
+
+    def _launch(self) -> _Manager:
         self._folder = folder = Path(tempfile.mkdtemp(prefix="crmbook-"))
         # With no folders to search, "python3" is this interpreter, whatever else is registered.
         self._manager = manager = _Manager(
@@ -62,7 +73,7 @@ class Kernel:
             kernel_spec_manager=KernelSpecManager(kernel_dirs=[]),
             connection_file=str(folder / "kernel.json"),
         )
-        # Kernels that start together can choose the same port. A socket's path must be short.
+        # A socket's path must be short.
         if os.name == "posix" and len(os.fsencode(folder)) < 90:
             manager.transport, manager.ip = "ipc", str(folder / "k")
         manager.start_kernel(
@@ -102,6 +113,8 @@ class Kernel:
             nbformat.write(_execute(source, notebook, parameters, manager), target)
             read = self._evaluate(f"'\\n'.join({_HELPER}.files_read())")
             keep = _imports_only_crmlib(notebook)
+        except DeadKernelError:
+            raise BuildError(f"{source}: its kernel died, perhaps for lack of memory.") from None
         finally:
             while manager.lent:
                 manager.lent.pop().stop_channels()
@@ -111,9 +124,13 @@ class Kernel:
         return [path for path in paths if path.is_file()]
 
     def _evaluate(self, expression: str) -> Any:
-        reply = self._client.execute(
-            "", silent=True, user_expressions={"": expression}, reply=True, timeout=_START_TIMEOUT_S
-        )
+        self._client.execute("", silent=True, user_expressions={"": expression})
+        reply = None
+        while reply is None:
+            if not (self._manager and self._manager.is_alive()):
+                raise DeadKernelError("The kernel died.")
+            with suppress(queue.Empty):
+                reply = self._client.get_shell_msg(timeout=1)
         result = reply["content"]["user_expressions"][""]
         if result["status"] != "ok":
             raise BuildError(f"The kernel could not be prepared: {result['evalue']}")
@@ -141,8 +158,6 @@ def _execute(source: Path, notebook: Any, parameters: dict[str, str], manager: _
             start_timeout=_START_TIMEOUT_S,
             km=manager,
         )
-    except DeadKernelError:
-        raise BuildError(f"{source}: its kernel died, perhaps for lack of memory.") from None
     except PapermillExecutionError as error:
         written = [cell.source for cell in notebook.cells]
         place = f"cell {written.index(error.source) + 1}" if error.source in written else "a cell"

@@ -98,7 +98,8 @@ def _configure(app: Any, config: Config) -> None:
     options["announcement"] = " ".join(filter(None, [notice, options.get("announcement")]))
     config.html_context = {"default_mode": "auto", **config.html_context}
     # Jupyter Book always loads Thebe, whose script would fetch live kernels from the internet.
-    for listener in [each for listeners in app.events.listeners.values() for each in listeners]:
+    events = ("env-before-read-docs", "doctree-resolved")
+    for listener in [each for event in events for each in app.events.listeners[event]]:
         if getattr(listener.handler, "__module__", "") == "sphinx_thebe":
             app.disconnect(listener.id)
 

@@ -100,4 +100,4 @@ def _serve(lifeline: Any) -> None:
 
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, leave)
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=watch).start()
