@@ -156,7 +156,9 @@ def _unit(sheet: Sheet, values: np.ndarray) -> str:
     else:
         why = f"{source} gives this column so"
     reason = f"The altitudes were read as {_UNIT_NAMES[unit]}, because {why}"
-    sheet.remark(np.arange(len(sheet)) == 0, "altitude", "Unit not stated", reason)
+    sheet.remark(
+        np.arange(len(sheet)) == 0, "altitude", f"Altitudes read as {_UNIT_NAMES[unit]}", reason
+    )
     return unit
 
 

@@ -18,8 +18,7 @@ def crossing_time(traffic: Traffic, radius_nm: float = RADIUS_NM) -> pd.DataFram
     columns are day, angle_deg (the middle of a 10° bin), place, latitude, longitude and hours.
     Occupancy is twice these hours over the flight hours.
     """
-    close = encounters(traffic, radius_nm)
-    close = close[~on_one_track(close["angle_deg"].to_numpy())]
+    close = _crossing(traffic, radius_nm)
     where = close["latitude"].to_numpy(), close["longitude"].to_numpy()
     if traffic.kind == "tracks" or traffic.network is None or close.empty:
         index, places = cell_places(*where)
@@ -27,14 +26,30 @@ def crossing_time(traffic: Traffic, radius_nm: float = RADIUS_NM) -> pd.DataFram
         segment = traffic.legs["segment"].to_numpy()
         one, other = segment[close["lower"]], segment[close["upper"]]
         index, places = crossing_places(traffic.network, one, other, *where)
-    middle = np.floor(close["angle_deg"] / _BIN_DEG + 0.5).astype(int) * _BIN_DEG
-    each = pd.DataFrame(
-        {
-            "day": close["day"].astype(int),
-            "angle_deg": middle.clip(upper=180 - _BIN_DEG),
-            "index": index,
-            "hours": close["close_s"] / SECONDS_PER_HOUR,
-        }
-    )
+    each = close[["day", "angle_deg", "hours"]].assign(index=index)
     sums = each.groupby(["day", "angle_deg", "index"], as_index=False).sum().join(places, "index")
     return sums[["day", "angle_deg", "place", "latitude", "longitude", "hours"]]
+
+
+def crossing_pairs(traffic: Traffic, radius_nm: float = RADIUS_NM) -> pd.DataFrame:
+    """The same hours by pair of flights: pair (numbered from 0), day, angle_deg and hours.
+
+    Pairs are what a sample of too few days can be resampled by. One that turns has several rows.
+    """
+    close = _crossing(traffic, radius_nm)
+    flight = traffic.legs["flight"].to_numpy(np.int64)
+    both = flight[close["lower"]] * len(traffic.flights) + flight[close["upper"]]
+    each = close[["day", "angle_deg", "hours"]].assign(pair=pd.factorize(both, sort=True)[0])
+    return each.groupby(["pair", "day", "angle_deg"], as_index=False).sum()
+
+
+def _crossing(traffic: Traffic, radius_nm: float) -> pd.DataFrame:
+    """The encounters on crossing tracks, with their hours and the middle of their angle's bin."""
+    close = encounters(traffic, radius_nm)
+    close = close[~on_one_track(close["angle_deg"].to_numpy())]
+    middle = np.floor(close["angle_deg"] / _BIN_DEG + 0.5).astype(int) * _BIN_DEG
+    return close.assign(
+        day=close["day"].astype(int),
+        angle_deg=middle.clip(upper=180 - _BIN_DEG),
+        hours=close["close_s"] / SECONDS_PER_HOUR,
+    )
