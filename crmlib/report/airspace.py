@@ -32,28 +32,27 @@ def overview(assessment: "Assessment") -> list[Block]:
         blocks += _density_map(sample.traffic) if is_tracks else _route_map(sample.traffic)
     if data.network and not data.samples:
         view = _map_of(data.network).add_routes(data.network)
-        text = f"{ref('fig-air-map')} shows its {count(len(data.network.routes), 'route')}."
+        text = f"{ref('fig-air-map')} shows the {count(len(data.network.routes), 'route')}."
         blocks += [Paragraph(text), Figure(view.figure, f"Routes. {maps.CREDIT}", "fig-air-map")]
     return blocks
 
 
 def _basis(assessment: "Assessment") -> str:
     edition, traffic = assessment.edition, assessment.data.traffic
-    region = escape(edition.region)
     if traffic is None:
         tables = {"fleet", "monitoring", "passing_frequencies"}
         described = any(assessment.data.rows(kind) is not None for kind in tables)
-        return f"This edition holds no flight records for {region}, so " + (
-            "its traffic is described from summary tables alone."
+        return "This edition holds no flight records, so " + (
+            "the traffic is described from summary tables alone."
             if described
-            else "its traffic cannot be described. A traffic sample or surveillance tracks would "
+            else "the traffic cannot be described. A traffic sample or surveillance tracks would "
             "supply the routes, levels, aircraft and busy hours."
         )
     flights, days = len(traffic.flights), traffic.flights["day"].nunique()
     source = "surveillance tracks" if traffic.kind == "tracks" else "traffic sample"
     source = f"simulated {source}" if edition.simulated else source
     text = (
-        f"This analysis of {region} rests on the {source} of {traffic.period.label}: "
+        f"This analysis rests on the {source} of {traffic.period.label}: "
         f"{count(flights, 'flight')} on {count(days, 'day')}, with {number(traffic.hours)} hours "
         f"of {'level ' * (traffic.kind == 'tracks')}flight "
         "from FL{} to FL{}.".format(*edition.flight_levels)

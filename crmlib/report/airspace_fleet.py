@@ -41,7 +41,7 @@ def operators_and_types(flights: pd.DataFrame, label: str, where: str = "") -> l
     )
     nouns = listed(f"{title.lower()}s" for title in panels)
     caption = f"The leading {nouns}{where}."
-    if "Operator" in panels:
+    if "Operator" in panels and not where:
         caption += " An operator is known by the letters that start its call signs."
     figure = Figure(ranking_bars(panels, len(flights), 10), caption, label)
     return [Paragraph(f"{text} {ref(label)} ranks them."), figure]
