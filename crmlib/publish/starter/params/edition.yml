@@ -41,7 +41,7 @@ flight_levels: [290, 410]      # The levels in scope.
 speed_limits_kt: [300, 700]    # A flight outside these is set aside, and listed.
 dimensions: mean               # Or `largest`: the aircraft size that the models use.
 
-# Groups of routes that the airspace analysis describes together. Without any, it takes all as one.
+# Groups of routes that the airspace analysis describes together.
 # flows:
 #   - {name: Main flow, routes: [X1, X2, X3]}
 
