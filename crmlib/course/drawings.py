@@ -75,7 +75,7 @@ def collision_box() -> go.Figure:
 
 def proximity_window() -> go.Figure:
     """Two parallel routes, and the stretch of one that is proximate to a flight on the other."""
-    fig, size = _canvas([-5.2, 5.2], [-1.5, 2.5], height=260), (0.6, 0.6)
+    fig, size = _canvas([-5.2, 5.2], [-1.0, 2.6], height=250), (0.6, 0.6)
     for y in (0, 1.5):
         fig.add_scatter(x=[-5, 5], y=[y, y], mode="lines", line={"color": GREY, "width": 1})
     fig.add_trace(_outline(_BOX, (0, 1.5), (5, 0.9), TLS_COLOUR))
@@ -120,8 +120,8 @@ def timetable(flights: pd.DataFrame, pairs: pd.DataFrame) -> list[go.Scatter]:
 
 def _canvas(x: Sequence[float], y: Sequence[float], height: int) -> go.Figure:
     return figure(height=height).update_layout(
-        xaxis={"range": x, "visible": False},
-        yaxis={"range": y, "visible": False, "scaleanchor": "x"},
+        xaxis={"range": x, "visible": False, "constrain": "domain"},
+        yaxis={"range": y, "visible": False, "scaleanchor": "x", "constrain": "domain"},
         margin={"l": 0, "r": 0, "t": 0, "b": 0},
         showlegend=False,
         hovermode=False,

@@ -39,8 +39,9 @@ def add_slider(
         }
         for value, state in zip(values, states, strict=True)
     ]
+    fig.update_layout(height=fig.layout.height + 100)
     slider = {"active": active, "steps": steps, "currentvalue": {"prefix": f"{title}: "}}
-    return fig.update_layout(sliders=[{**slider, "pad": {"t": 55}}], height=fig.layout.height + 100)
+    return fig.update_layout(sliders=[{**slider, "pad": {"t": 55}}])
 
 
 def _plain(value: Any) -> Any:
