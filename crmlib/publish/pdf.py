@@ -102,9 +102,14 @@ def _literal(text: str) -> str:
         if index % 3 == 1:
             code += f"#power({_arguments(piece, pieces[index + 1])});"
         elif index % 3 == 0 and piece:
-            marked = _LONG_WORD.sub(lambda word: "\0".join(re.findall(".{1,4}", word[0])), piece)
-            code += "#box();".join(f"#{_value(part)};" for part in marked.split("\0"))
+            code += _breakable(piece, "#{};")
     return code
+
+
+def _breakable(text: str, form: str) -> str:
+    """Text in which a very long word may end a line anywhere, with no character added to it."""
+    marked = _LONG_WORD.sub(lambda word: "\0".join(re.findall(".{1,4}", word[0])), text)
+    return "#box();".join(form.format(_value(part)) for part in marked.split("\0"))
 
 
 class _Writer:
@@ -129,6 +134,8 @@ class _Writer:
     def _typeset(self, node: Element) -> list[Element] | None:
         if node["t"] == "Str":
             return [_raw(_literal(node["c"]))]
+        if node["t"] == "Code":
+            return [_raw(_breakable(node["c"][1], "#raw({});"))]
         if node["t"] == "Image":
             picture = self._pictures.add(embedded(node["c"][2][0]), self._chapter)
             width = _points(picture.width_within(0.85 * _TEXT_WIDTH_PT))

@@ -15,6 +15,8 @@ from crmlib.publish.printing.pandoc import Element, attributes, element, words
 from crmlib.publish.printing.pictures import Picture, Pictures
 
 _BOX_INSET_PT = 24
+#: LibreOffice sets maths at 12 pt in a table of any size, and cuts off what does not fit.
+_MATHS_SCALE = 1.45
 _TEXT_STYLES = dict(
     zip(columns.SIZES_PT, ("Table Text", "Table Text Small", "Table Text Smallest"), strict=True)
 )
@@ -204,7 +206,7 @@ def _caption(item: ms.Table | ms.Figure | ms.Image, style: str) -> list[Element]
 
 
 def _table(table: ms.Table, room_pt: float) -> Iterator[Element]:
-    for index, part in enumerate(columns.fit(table, room_pt)):
+    for index, part in enumerate(columns.fit(table, room_pt, _MATHS_SCALE)):
         if index == 0:
             yield from _caption(table, "Table Caption")
         elif table.number:

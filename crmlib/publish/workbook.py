@@ -16,6 +16,7 @@ from crmlib.publish.markdown import plain
 from crmlib.publish.printing import wording
 from crmlib.publish.printing.plots.data import tabulate
 from crmlib.publish.printing.symbols import spelt_out
+from crmlib.report.markup import number
 
 Json = dict[str, Any]
 
@@ -43,9 +44,12 @@ def write_workbook(book: ms.Book, results: Json, path: Path) -> None:
     text = spelt_out([*symbols.values(), *_markdown(book)])
     sheets = [sheet for sheet in _result_sheets(results, text) if sheet.rows]
     listing: list[list[Any]] = [[sheet.name, "", sheet.title] for sheet in sheets]
+    intervals = {
+        f"{number(low)} to {number(high)}": [low, high] for low, high in _intervals(results)
+    }
     for chapter in book.chapters:
         own = list(_chapter_sheets(chapter, text, len(sheets)))
-        sheets += own
+        sheets += [_with_ends(sheet, intervals) for sheet in own]
         listing += [[sheet.name, sheet.chapter, sheet.title] for sheet in own]
         listing += [] if own else [[None, text[chapter.heading], "No tables or figures"]]
     contents = _Sheet("Contents", book.title, "", ["Sheet", "Chapter", "What it holds"], listing)
@@ -95,6 +99,25 @@ def _cell(value: Any, shown: str, text: dict[str, str]) -> Any:
     if _MATHS.search(shown):
         return text[shown]
     return plain(shown) if value == shown or "](#" in shown else value
+
+
+def _intervals(node: Any) -> Iterator[list[float]]:
+    if isinstance(node, dict):
+        yield from (ends for key, ends in node.items() if key.endswith("interval") and ends)
+    for child in (
+        node.values() if isinstance(node, dict) else node if isinstance(node, list) else ()
+    ):
+        yield from _intervals(child)
+
+
+def _with_ends(sheet: _Sheet, intervals: dict[str, list[float]]) -> _Sheet:
+    """The book shows an interval in words. Its two ends follow the table's columns as numbers."""
+    for column, heading in enumerate(list(sheet.columns)):
+        if any(row[column] in intervals for row in sheet.rows):
+            sheet.columns += [f"{heading}, from", f"{heading}, to"]
+            for row in sheet.rows:
+                row += intervals.get(row[column], [None, None])
+    return sheet
 
 
 def _result_sheets(results: Json, text: dict[str, str]) -> list[_Sheet]:
@@ -171,7 +194,7 @@ class _Writer:
             for row, value in enumerate(values):
                 look = {"bold": sheet.total_row and row == len(rows) - 1, "valign": "top"}
                 if isinstance(value, int | float) and not isinstance(value, bool):
-                    shown = sheet.shown[row][column] if sheet.shown else ""
+                    shown = "".join(sheet.shown[row][column : column + 1]) if sheet.shown else ""
                     look["num_format"] = _number_format(value, shown)
                 self._put(page, _HEADING_ROW + 1 + row, column, value, text_wrap=True, **look)
         page.freeze_panes(_HEADING_ROW + 1, 0)

@@ -1,7 +1,9 @@
 """Column widths and type sizes that make a table fit the page."""
 
+import math
 import re
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from crmlib.publish import manuscript as ms
 from crmlib.publish.printing.tree import POWER_OF_TEN
@@ -26,12 +28,21 @@ class Part:
     size_pt: float
 
 
-def fit(table: ms.Table, room_pt: float) -> list[Part]:
+class _Needs(NamedTuple):
+    """The ems that a column needs for each of these aims, in the order in which they are met."""
+
+    whole_words: float
+    easy_lines: float
+    cells_on_one_line: float
+    heading_on_one_line: float
+
+
+def fit(table: ms.Table, room_pt: float, maths_scale: float = 1) -> list[Part]:
     """The table in the largest type that suits it, or else in parts that share its first column."""
-    needs = [_needs(table, column) for column in range(len(table.columns))]
+    needs = [_needs(table, column, maths_scale) for column in range(len(table.columns))]
     parts: list[list[int]] = [[0]] if needs else []
     for column in range(1, len(needs)):
-        least = sum(_points(needs[each][0], SIZES_PT[-1]) for each in [*parts[-1], column])
+        least = sum(_points(needs[each].whole_words, SIZES_PT[-1]) for each in [*parts[-1], column])
         if least > room_pt and len(parts[-1]) > 1:
             parts.append([0])
         parts[-1].append(column)
@@ -43,38 +54,41 @@ def indent_pt(table: ms.Table, column: int) -> float:
     return INDENT_PT * (column > 0 and table.numeric[column - 1] and not table.numeric[column])
 
 
-def _part(columns: list[int], needs: list[tuple[float, float, float]], room_pt: float) -> Part:
-    for size in SIZES_PT:
-        least, easy, most = (
-            [_points(ems, size) for ems in row] for row in zip(*needs, strict=True)
-        )
-        if sum(easy) <= room_pt:
-            break
-    # Room goes first to whole words, then to short lines, then to cells on one line.
+def _part(columns: list[int], needs: list[_Needs], room_pt: float) -> Part:
+    def widths_at(size: float) -> list[list[float]]:
+        return [[_points(ems, size) for ems in stage] for stage in zip(*needs, strict=True)]
+
+    usual, small, smallest = SIZES_PT
+    size = usual if sum(widths_at(usual)[2]) <= room_pt else small
+    size = size if sum(widths_at(size)[1]) <= room_pt else smallest
+    least, *goals = widths_at(size)
     widths = [width * min(1, room_pt / sum(least)) for width in least]
-    for goal in (easy, most):
+    for goal in goals:
         wanted = [aim - width for aim, width in zip(goal, widths, strict=True)]
         share = min(1, (room_pt - sum(widths)) / (sum(wanted) or 1))
         widths = [width + share * more for width, more in zip(widths, wanted, strict=True)]
-    stretch = room_pt / sum(widths) if sum(widths) > 0.6 * room_pt else 1.25
-    return Part(columns, [width * stretch for width in widths], size)
+    spare = (room_pt - sum(widths)) / len(widths)
+    spare = spare if sum(widths) > 0.55 * room_pt else min(spare, 18)
+    return Part(columns, [width + spare for width in widths], size)
 
 
-def _needs(table: ms.Table, column: int) -> tuple[float, float, float]:
-    """In ems: the widest word, a width that reads easily, and the widest cell."""
-    heading = [1.1 * width for width in _word_widths(table.columns[column])]
-    cells = [_word_widths(cell) for cell in {row[column] for row in table.cells}]
-    least = max([1, *heading, *(width for cell in cells for width in cell)])
+def _needs(table: ms.Table, column: int, maths_scale: float) -> _Needs:
+    heading = [1.1 * width for width in _word_widths(table.columns[column], maths_scale)]
+    cells = [_word_widths(cell, maths_scale) for cell in {row[column] for row in table.cells}]
+    words = max([1, *heading, *(width for cell in cells for width in cell)])
     longest = max((sum(cell) + 0.25 * (len(cell) - 1) for cell in cells), default=0)
     title = sum(heading) + 0.25 * len(heading)
-    easy = max(least, min(longest, 9 + longest / 12), title / 3)
+    lines = max(words, min(longest, 6 + longest / 8), title / 3)
+    whole = max(lines, longest, title / 1.7)
     indent = indent_pt(table, column) / SIZES_PT[-1]
-    return least + indent, easy + indent, max(easy, longest, title) + indent
+    return _Needs(*(ems + indent for ems in (words, lines, whole, max(whole, title))))
 
 
-def _word_widths(text: str) -> list[float]:
+def _word_widths(text: str, maths_scale: float) -> list[float]:
     def joined(maths: re.Match[str]) -> str:
-        return re.sub(r"\\[A-Za-z]+", "M", _COMMAND.sub("", maths[1])).replace(" ", "") + "ii"
+        symbols = re.sub(r"\\[A-Za-z]+|[<>=+]", "M", _COMMAND.sub("", maths[1]))
+        ems = maths_scale * (0.4 + sum(map(_em, symbols.replace(" ", ""))))
+        return "M" * min(math.ceil(ems / _em("M")), LONGEST_WORD)
 
     text = re.sub(r"(?<!\\)\$(.+?)(?<!\\)\$", joined, text)
     text = POWER_OF_TEN.sub(lambda number: number[0].replace(" ", "i"), text)
@@ -91,10 +105,10 @@ def _word_widths(text: str) -> list[float]:
 def _em(character: str) -> float:
     """A generous width for a character of a Times-like face."""
     if character in "ijltfrI.,:;'()[]/-⁻⁰¹²³⁴⁵⁶⁷⁸⁹":
-        return 0.35
+        return 0.33
     if character in "mwMW%@&—" or ord(character) >= 0x2E80:
         return 0.95
-    return 0.72 if character.isupper() else 0.52
+    return 0.7 if character.isupper() else 0.45 if character in "acesz" else 0.51
 
 
 def _points(ems: float, size_pt: float) -> float:

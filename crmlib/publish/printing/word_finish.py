@@ -14,6 +14,8 @@ from crmlib.publish.printing.columns import INDENT_PT, SHORT_ROWS
 
 #: How far numbered paragraphs hang, in twentieths of a point.
 GUTTER = 794
+_OPERATORS = "+−±×·⋅/=≈∼<>≤≥∝→"
+_LITERAL = "|∣*()[] \u2001\u2004\u2005\u2009"
 
 
 def number_mark(prefix: str, level: int) -> str:
@@ -31,11 +33,34 @@ def finish(document: Document) -> None:
         before = paragraph.getprevious()
         if before is not None and before.tag == qn("w:p"):
             Paragraph(before, document).paragraph_format.keep_with_next = True
-    # LibreOffice reads a bare bar or star as an operator, and spoils the equation.
-    for run in body.xpath(".//m:r[m:t = '|' or m:t = '∣' or m:t = '*']"):
+    for run in body.xpath(".//m:r"):
+        if run.getparent() is not None:  # Or it has been joined to the one before.
+            _mend_maths(run)
+
+
+def _mend_maths(run: Any) -> None:
+    """LibreOffice parses maths afresh. Mark as plain text whatever it would take for bad syntax."""
+    text = run.findtext(qn("m:t")) or ""
+    if text == "&" and run.getparent().getparent().tag == qn("m:eqArr"):
+        run.getparent().remove(run)  # An alignment mark, which it would print.
+        return
+    if word := _is_upright_letter(run):
+        while _is_upright_letter(following := run.getnext()):
+            run.find(qn("m:t")).text += following.findtext(qn("m:t"))
+            run.getparent().remove(following)
+    first, last = run.getprevious() is None, run.getnext() is None
+    dangling = text in _OPERATORS and (last or (first and text not in "+−"))
+    if word or dangling or not text.strip(_LITERAL):
         for properties in run.findall(qn("m:rPr")):
             run.remove(properties)
         run.insert(0, parse_xml(f"<m:rPr {nsdecls('m')}><m:nor/></m:rPr>"))
+
+
+def _is_upright_letter(run: Any) -> bool:
+    if run is None or run.find(f"{qn('m:rPr')}/{qn('m:scr')}") is not None:
+        return False
+    style = run.find(f"{qn('m:rPr')}/{qn('m:sty')}")
+    return style is not None and style.get(qn("m:val")) == "p" and run.findtext(qn("m:t")).isalpha()
 
 
 def _indent_lists(document: Document) -> None:

@@ -91,6 +91,17 @@ def test_a_long_table_repeats_its_header_and_a_wide_one_loses_no_column(paper):
     assert "0123456789abcdef" * 4 in text
 
 
+@pytest.mark.parametrize("form", ["{}", "`{}`"])
+def test_a_long_checksum_wraps_inside_its_cell(form, tmp_path):
+    cells = [["A file with a very long name " * 3, form.format("0123456789abcdef" * 8)]]
+    reader, pages, _ = read(
+        made.paper_with(ms.Table(["File", "Sum"], [False] * 2, cells, [])), tmp_path
+    )
+    assert "0123456789abcdef" * 8 in squeezed(pages[0])
+    runs = re.findall("[0-9a-f]{12,}", reader.pages[0].extract_text().replace(" ", ""))
+    assert max(map(len, runs)) <= 72
+
+
 def test_each_part_of_a_wide_table_fits_and_keeps_the_first_column():
     parts = columns.fit(made.table([f"Quantity{n}" for n in range(24)], [[1] * 24]), 450)
     assert all(sum(part.widths_pt) <= 450.001 and part.columns[0] == 0 for part in parts)

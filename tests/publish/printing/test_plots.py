@@ -40,12 +40,28 @@ def test_binary_arrays_are_decoded():
 
 def test_a_log_axis_shows_powers_of_ten_and_reaches_the_tls():
     words = texts(risk_plot())
-    assert {"10⁻¹⁰", "10⁻⁹", "TLS 5 × 10⁻⁹", "Risk (per flight hour)", "Feb 2025"} <= set(words)
+    assert {"1 × 10⁻¹⁰", "3 × 10⁻⁹", "TLS 5 × 10⁻⁹", "Risk (per flight hour)", "Feb 2025"} <= set(
+        words
+    )
     ax = redraw(risk_plot())[0].axes[0]
     assert ax.get_yscale() == "log"
     assert ax.patches[0].get_path().vertices[:, 1].tolist() == [5e-9, 5e-9]
     assert ax.texts[0].xy[1] == pytest.approx(5e-9)
     assert 5e-9 < ax.get_ylim()[1] < 1e-8
+
+
+def test_the_label_of_plotlys_own_reference_line_is_kept_on_a_log_axis():
+    figure = px.line(y=[1e-10, 1e-9], log_y=True).add_hline(y=5e-9, annotation_text="Target")
+    assert [(text.get_text(), text.xy[1]) for text in axes(figure)[0].texts] == [("Target", 5e-9)]
+
+
+def test_years_are_not_ticked_in_halves():
+    assert "2019.5" not in texts(px.bar(x=[2019, 2020, 2021], y=[1, 2, 3]))
+
+
+def test_dates_may_be_given_by_a_start_and_a_step():
+    (ax,) = axes(go.Figure(go.Scatter(y=[1, 2], x0="1970-01-03", dx=86_400_000)))
+    assert list(ax.lines[0].get_xdata()) == [2, 3]
 
 
 def test_small_numbers_on_a_linear_axis_keep_their_size():

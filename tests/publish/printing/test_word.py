@@ -12,6 +12,7 @@ from docx.shared import Inches
 from pypdf import PdfReader
 
 from crmlib.errors import InputError
+from crmlib.publish import manuscript as ms
 from crmlib.publish.word import write_word
 from tests.support import manuscripts as made
 
@@ -57,6 +58,14 @@ def test_equations_are_native(document):
     (equation,) = document.element.xpath("//m:oMathPara")
     assert len(list(equation.iter(qn("m:f")))) == 3
     assert "frac" not in text_of(document.element)
+
+
+def test_maths_has_nothing_that_libreoffice_takes_for_bad_syntax(tmp_path):
+    latex = r"\begin{aligned} |a| &= \mathrm{same} \\ &= (b)^* \end{aligned}"
+    write_word(made.paper_with(ms.Equation(latex)), tmp_path / "maths.docx")
+    body = docx.Document(tmp_path / "maths.docx").element
+    assert "&" not in body.xpath("//m:t/text()")
+    assert body.xpath("//m:r[m:rPr/m:nor]/m:t/text()") == ["|", "|", "same", "=", "(", ")", "*"]
 
 
 def test_exponents_are_superscripts(document):

@@ -72,6 +72,14 @@ def test_no_text_becomes_a_formula_link_or_number(tmp_path):
     ]
 
 
+def test_an_interval_in_words_gains_its_unrounded_ends(tmp_path):
+    table = made.table(["Interval"], [["1.82 × 10⁻⁹ to 2.87 × 10⁻⁹"], ["None"]], "Risks")
+    results = {"lateral": {"interval": [1.81572e-9, 2.8685e-9]}}
+    found = rows(written(made.paper_with(table), tmp_path, results)["Table 1"])
+    expected = [["Interval, from", "Interval, to"], [1.81572e-9, 2.8685e-9], [None, None]]
+    assert [row[1:] for row in found] == expected
+
+
 def test_a_share_is_displayed_as_the_book_shows_it(tmp_path):
     table = ms.Table(["Share", "Change"], [True] * 2, [["12.5%", "30%"]], [[0.125, 30]], "Shares")
     share, change = written(made.paper_with(table), tmp_path)["Table 1"][5]

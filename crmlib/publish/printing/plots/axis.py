@@ -7,12 +7,20 @@ from typing import Any
 
 import numpy as np
 
-from crmlib.publish.printing.plots.spec import Json, Spec, floats, get, is_array, is_horizontal
+from crmlib.publish.printing.plots.spec import (
+    DATE,
+    Json,
+    Spec,
+    coordinates,
+    floats,
+    get,
+    is_array,
+    is_horizontal,
+)
 from crmlib.publish.printing.plots.text import formatted
 
 MS_PER_DAY = 86_400_000
 _MONTH = re.compile(r"\d{4}-\d\d(-01([T ][0:.]*)?)?")
-_DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ].*)?)?")
 
 
 class Axis:
@@ -26,10 +34,9 @@ class Axis:
         self.categories: dict[str, int] = {}
         if self.kind == "category":
             self.categories = {name: at for at, name in enumerate(self._order(arrays, totals))}
-        #: Whether its dates are all whole months, so that no tick should fall between two.
-        self.monthly = self.kind == "date" and all(
-            _MONTH.fullmatch(str(value)) for array in arrays for value in array if value
-        )
+        values = [value for array in arrays for value in array[:1000] if value is not None]
+        #: Whether its values are all whole numbers or months, so that no tick should fall between.
+        self.whole = bool(values) and all(map(_is_whole, values))
         self._covered: list[tuple[float, float, float, float]] = []
 
     def place(self, values: Any) -> np.ndarray:
@@ -54,6 +61,8 @@ class Axis:
         """Make the automatic range hold these positions, with these shares of it to spare."""
         values = self._straight(floats(values))
         if (values := values[np.isfinite(values)]).size:
+            if self.kind == "category" and below:
+                values, below, above = np.array([values.min() - 0.5, values.max() + 0.5]), 0, 0
             self._covered.append(
                 (values.min(), values.max(), below, below if above is None else above)
             )
@@ -158,7 +167,8 @@ def _values(trace: Json, letter: str) -> Any:
         return box_positions(trace, letter)
     if trace["type"] == "box" and "q1" in trace:
         return trace["q1"]
-    return trace[letter] if is_array(trace.get(letter)) else []
+    other = trace.get("y" if letter == "x" else "x", [])
+    return coordinates(trace, letter, len(other) if trace["type"] in ("scatter", "bar") else 0)
 
 
 def _names(values: Any) -> list[str | None]:
@@ -178,10 +188,16 @@ def _guess_kind(arrays: list[Any], strict: bool) -> str:
         if is_array(given[0]) or isinstance(given[0], bool):
             return "category"
         words = [value for value in given if isinstance(value, str)]
-        if words and all(_DATE.fullmatch(word) for word in words):
+        if words and all(DATE.fullmatch(word) for word in words):
             return "date"
         return "category" if words and (strict or np.isnan(floats(words)).any()) else "linear"
     return "linear"
+
+
+def _is_whole(value: Any) -> bool:
+    if isinstance(value, str):
+        return bool(_MONTH.fullmatch(value))
+    return not is_array(value) and float(value).is_integer()
 
 
 def _days(value: Any) -> float:

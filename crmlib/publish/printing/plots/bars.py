@@ -120,8 +120,9 @@ def _draw(panel: Panel, bars: _Bars, lying: bool) -> np.ndarray:
     default = default_colour(trace, panel.layout)
     colours = panel.scales.marker(marker, default, count, opacity)
     rim = marker.get("line", {})
+    touching = trace["type"] == "histogram" or ("base" not in trace and bool(bars.bases.any()))
     edges = panel.scales.marker(rim, "#444444" if "width" in rim else "white", count, opacity)
-    width = POINTS_PER_PIXEL * float(np.max(rim.get("width", 0.4 if count < 80 else 0)))
+    width = POINTS_PER_PIXEL * float(np.max(rim.get("width", 0.4 * (touching and count < 80))))
     left, right = bars.centres - bars.widths / 2, bars.centres + bars.widths / 2
     tops = bars.bases + bars.sizes
     corners = np.array([[left, bars.bases], [left, tops], [right, tops], [right, bars.bases]])

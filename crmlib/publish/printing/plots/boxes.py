@@ -21,10 +21,11 @@ def draw_boxes(panel: Panel) -> None:
     for turn, (trace, boxes) in enumerate(zip(traces, found, strict=True)):
         lying = is_horizontal(trace)
         along, up = (panel.y, panel.x) if lying else (panel.x, panel.y)
-        colour = get(trace, "line.color") or get(trace, "marker.color")
-        colour = rgba(colour or default_colour(trace, panel.layout))
+        dots = get(trace, "marker.color") or get(trace, "line.color")
+        dots = rgba(dots or default_colour(trace, panel.layout))
+        colour = rgba(get(trace, "line.color", dots))
         face = rgba(trace.get("fillcolor") or rgba(colour, 0.4))
-        panel.keys[trace["index"]] = Patch(facecolor=face, edgecolor=colour)
+        panel.keys[trace["index"]] = Patch(facecolor=face, edgecolor=dots)
         if not boxes:
             continue
         centres, share = np.array(list(boxes)), 0.7 * pitch / lanes
@@ -39,7 +40,7 @@ def draw_boxes(panel: Panel) -> None:
             showmeans=bool(trace.get("boxmean", "mean" in trace)),
             meanline=True,
             boxprops={"facecolor": face, "edgecolor": colour, "linewidth": 0.9},
-            flierprops={"marker": "o", "ms": 2.2, "mfc": colour, "mew": 0},
+            flierprops={"marker": "o", "ms": 2.2, "mfc": dots, "mew": 0},
             meanprops={**line, "linestyle": ":"},
             medianprops={**line, "linewidth": 1.4},
             whiskerprops=line,

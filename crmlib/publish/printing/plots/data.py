@@ -18,7 +18,7 @@ _FIELDS = {
     **{"q3": "Upper quartile", "upperfence": "Upper whisker", "mean": "Mean"},
     **{f"error_{c}.arrayminus": f"Error in {c}, minus" for c in "xy"},
     **{f"error_{c}.array": f"Error in {c}" for c in "xy"},
-    "text": "Text",
+    **{"marker.size": "Marker size", "text": "Text"},
 }
 
 
@@ -27,9 +27,9 @@ def tabulate(figure: Json) -> tuple[list[str], list[list[Any]]]:
     spec = read(figure)
     rows = []
     for trace in spec.traces:
-        if trace.get("fill") == "toself" and trace.get("hoverinfo") == "skip":
+        if trace.get("hoverinfo") == "skip" and (trace.get("fill") or not trace.get("name")):
             continue
-        headings = dict(_FIELDS)
+        headings = {key: name for key, name in _FIELDS.items() if is_array(get(trace, key))}
         for letter in "xy":
             title = plain(title_of(axis_options(spec.layout, axis_name(trace, letter))))
             headings[letter] = title if title and title not in headings.values() else letter

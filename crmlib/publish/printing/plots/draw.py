@@ -80,11 +80,11 @@ def redraw(plot: Json) -> tuple[Figure, Bbox]:
     entries = _legend_entries(spec, panels)
     outline = Bbox.unit()
     paper = BboxTransformTo(outline) + figure.transFigure
-    for shape in _items(spec.layout, "shape"):
+    for shape in _visible(spec.layout, "shapes"):
         key = draw_shape(shape, Frame(shape, panels, paper))
         if shape.get("showlegend") and spec.layout.get("showlegend", True):
             entries.append((key, shape.get("name", "")))
-    for note in _items(spec.layout, "annotation"):
+    for note in _visible(spec.layout, "annotations"):
         draw_annotation(note, Frame(note, panels, paper))
     figure.set_size_inches(layout.WIDTH_PT / 72, layout.plot_height(spec, panels) / 72)
     arranged = layout.arrange(figure, panels, spec.layout, scales)
@@ -117,10 +117,8 @@ def _panels(figure: Figure, spec: Spec, scales: Scales) -> list[Panel]:
     return panels
 
 
-def _items(options: Json, kind: str) -> list[Json]:
-    defaults = get(options, f"template.layout.{kind}defaults", {})
-    items = [{**defaults, **item} for item in options.get(f"{kind}s", [])]
-    return [item for item in items if item.get("visible", True) is True]
+def _visible(options: Json, kind: str) -> list[Json]:
+    return [item for item in options.get(kind, []) if item.get("visible", True) is True]
 
 
 def _legend_entries(spec: Spec, panels: list[Panel]) -> list[tuple[Any, str]]:

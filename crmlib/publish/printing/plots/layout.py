@@ -158,7 +158,7 @@ def _aspect(panel: Panel, layout: Json) -> float | None:
 
 
 def _to_scale(box: Bbox, ratio: float, alone: bool) -> Bbox:
-    tallest = min(1.35 * box.height, _TALLEST_PT) if alone else box.height
+    tallest = min(1.15 * box.height, _TALLEST_PT) if alone else box.height
     width = min(box.width, tallest / ratio)
     x, y = box.x0 + (box.width - width) / 2, box.y0 + (box.height - width * ratio) / 2
     return Bbox.from_bounds(x, y, width, width * ratio)

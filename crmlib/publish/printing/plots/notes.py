@@ -56,14 +56,20 @@ class Frame:
         placed = []
         for axis, value, (low, high) in zip(self.axes, (x, y), self._spans, strict=True):
             at = axis.position(value) if axis else (float(value) - low) / (high - low)
-            raised = logarithms and axis is not None and axis.kind == "log"
-            placed.append(10.0 ** min(at, 300) if raised else at)
+            placed.append(_antilog(at, axis) if logarithms and axis and axis.kind == "log" else at)
         return placed[0], placed[1]
 
     def cover(self, points: np.ndarray, spare: float) -> None:
         for axis, values in zip(self.axes, points.T, strict=True):
             if axis:
                 axis.cover(values, spare)
+
+
+def _antilog(at: float, axis: Axis) -> float:
+    """Plotly's `add_hline` labels its line by the value itself, which only print can put right."""
+    low, high = sorted(axis.limits())
+    raised = 10.0 ** min(at, 300)
+    return at if low <= at <= high and not low <= raised <= high else raised
 
 
 def draw_shape(shape: Json, frame: Frame) -> Any:
@@ -91,8 +97,8 @@ def draw_annotation(note: Json, frame: Frame) -> None:
     arrow = note.get("showarrow", True)
     if arrow:
         options |= _arrow(note, frame, shift)
-    if note.get("bgcolor") or note.get("bordercolor"):
-        face, edge = rgba(note.get("bgcolor")), rgba(note.get("bordercolor"))
+    face, edge = rgba(note.get("bgcolor")), rgba(note.get("bordercolor"))
+    if face[3] or edge[3]:
         options["bbox"] = {"facecolor": face, "edgecolor": edge, "pad": 1.5, "linewidth": 0.5}
     sides = []
     for letter, value, reference, names in zip(
@@ -123,7 +129,6 @@ def _write(frame: Frame, text: str, at: tuple[float, float], **options: Any) -> 
     for axis, value in zip(frame.axes, at, strict=True):
         if axis is None:
             continue
-        # A label placed by its value, not its logarithm, must not stretch a log axis out of shape.
         if axis.kind != "log":
             axis.cover([value], 0)
         low, high = sorted(axis.limits())

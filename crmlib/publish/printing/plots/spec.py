@@ -11,6 +11,7 @@ Json = dict[str, Any]
 
 #: Points on paper for each pixel on the screen.
 POINTS_PER_PIXEL = 0.62
+DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ].*)?)?")
 PRINTABLE = ("scatter", "bar", "histogram", "box", "heatmap")
 
 
@@ -93,9 +94,12 @@ def coordinates(trace: Json, letter: str, count: int) -> Any:
     if is_array(trace.get(letter)):
         return trace[letter]
     start = trace.get(f"{letter}0", 0)
-    if isinstance(start, str):
-        return [start] * count
-    return start + trace.get(f"d{letter}", 1) * np.arange(count)
+    steps = trace.get(f"d{letter}", 1) * np.arange(count)
+    if not isinstance(start, str):
+        return start + steps
+    if DATE.fullmatch(start):
+        return [str(np.datetime64(start) + np.timedelta64(int(step), "ms")) for step in steps]
+    return [start] * count
 
 
 def is_horizontal(trace: Json) -> bool:

@@ -17,7 +17,7 @@ _LINE_PT = 1.2 * SIZE_PT
 def ticks(axis: Axis, options: Json, room_pt: float, across: bool) -> tuple[Ticks, int]:
     """The positions and labels that fit in so much room, and the angle to turn the labels by."""
     low, high = sorted(axis.limits())
-    most = options.get("nticks") or int(np.clip(room_pt / (48 if across else 24), 2, 10))
+    most = options.get("nticks") or int(np.clip(room_pt / (40 if across else 20), 3, 10))
     if options.get("tickvals") is not None:
         found = _listed(axis, options)
     elif axis.kind == "category":
@@ -27,7 +27,7 @@ def ticks(axis: Axis, options: Json, room_pt: float, across: bool) -> tuple[Tick
     elif axis.kind == "log":
         found = _logarithmic(options, low, high, most)
     else:
-        found = numbered(_linear(options, low, high, most), options)
+        found = numbered(_linear(options, low, high, most, axis.whole), options)
     slack = 0 if axis.kind == "log" else 1e-9 * (high - low)
     found = [
         (at, f"{options.get('tickprefix', '')}{label}{options.get('ticksuffix', '')}")
@@ -65,12 +65,12 @@ def _listed(axis: Axis, options: Json) -> Ticks:
     return [(axis.position(v), formatted(label)) for v, label in zip(values, labels, strict=False)]
 
 
-def _linear(options: Json, low: float, high: float, most: int) -> np.ndarray:
+def _linear(options: Json, low: float, high: float, most: int, whole: bool = False) -> np.ndarray:
     step, start = options.get("dtick"), options.get("tick0", 0)
     if isinstance(step, int | float) and step > 0 and (high - low) / step < 500:
         counts = np.arange(math.floor((low - start) / step), math.ceil((high - start) / step) + 1)
         return start + step * counts
-    whole = options.get("tickformat", "").endswith(("d", ".0f"))
+    whole = whole or options.get("tickformat", "").endswith(("d", ".0f"))
     values = np.array(MaxNLocator(most, steps=[1, 2, 5, 10], integer=whole).tick_values(low, high))
     return np.where(np.abs(values) < 1e-9 * (high - low), 0, values)
 
@@ -81,7 +81,7 @@ def _logarithmic(options: Json, low: float, high: float, most: int) -> Ticks:
     if decades < 0.7:
         return numbered(_linear({}, low, high, min(most, 5)), options)
     step = math.ceil(decades / most)
-    multiples = (1, 2, 5) if decades < min(2, most / 3 + 0.7) else (1,)
+    multiples = (1, 2, 5) if decades < min(2, most / 3 + 0.7) else (1, 3) if decades < 3 else (1,)
     values = [m * 10.0**n for n in range(first, last + 1) if n % step == 0 for m in multiples]
     if options.get("tickformat") or (low >= 0.005 and high <= 20_000):
         return [(value, formatted(value, options.get("tickformat", ",g"))) for value in values]
@@ -90,7 +90,7 @@ def _logarithmic(options: Json, low: float, high: float, most: int) -> Ticks:
 
 def _dates(axis: Axis, options: Json, low: float, high: float, most: int) -> Ticks:
     step, ends = options.get("dtick"), dates.num2date([low, high])
-    if axis.monthly and not step and high - low < 200:
+    if axis.whole and not step and high - low < 200:
         step = "M1"
     if isinstance(step, str) and step.startswith("M"):
         months = range(12 * ends[0].year, 12 * ends[1].year + 12, int(step[1:]))

@@ -40,6 +40,10 @@
     },
   )
   show link: set text(fill: accent)
+  show link: it => {
+    show regex("^(Table|Figure|Equation|Appendix|Lesson|Section) \S+$"): box
+    it
+  }
   show math.equation: set text(font: ("New Computer Modern Math", ..fonts))
   show raw: set text(font: ("DejaVu Sans Mono", ..fonts))
   // Code is shaded and output is not. Either is set smaller if that keeps its lines whole.
@@ -215,3 +219,5 @@
 // Names that pandoc's output expects.
 #let horizontalrule = line(length: 100%, stroke: 0.4pt + rule)
 #let divider() = horizontalrule
+// It writes \big brackets as scaled ones, whose strokes would be too thick.
+#let scale(x: 100%, y: 100%, body) = math.stretch(size: y * 0.9em, symbol(body.text))

@@ -1,16 +1,23 @@
 // Starts the deck, makes each slide's text fit, and draws its figures in type that a room can read.
 (async () => {
   const SMALLEST_PX = 9;
+  const UNWRAPPED_PX = 21;
   const GRID = "rgba(138,147,155,0.25)";
 
   function fit(body) {
     const spills = () =>
       body.scrollHeight > body.clientHeight + 1 || body.scrollWidth > body.clientWidth + 1;
     let size = parseFloat(getComputedStyle(body).fontSize);
+    // A table is first made a little smaller, in the hope that no cell need wrap.
+    body.classList.add("unwrapped");
+    while (body.querySelector("table") && spills() && size > UNWRAPPED_PX) {
+      body.style.fontSize = `${--size}px`;
+    }
+    body.classList.remove("unwrapped");
     while (spills() && size > SMALLEST_PX) body.style.fontSize = `${--size}px`;
   }
 
-  function draw(plot) {
+  async function draw(plot) {
     const figure = JSON.parse(plot.nextElementSibling.textContent);
     const template = figure.layout?.template ?? {};
     const own = template.layout ?? {};
@@ -18,9 +25,12 @@
     // Plotly leaves out the names that do not fit, so many rows need smaller type.
     const rows = Math.max(0, ...figure.data.map((trace) => names(trace.y)));
     const size = Math.max(SMALLEST_PX, Math.min(18, (plot.clientHeight - 110) / (1.35 * rows)));
+    const map = figure.layout?.yaxis?.scaleanchor && figure.layout.yaxis.constrain === "domain";
     const look = {
       ...own,
-      font: { ...own.font, size, color: "#1d232a" },
+      font: { family: getComputedStyle(plot).fontFamily, size, color: "#1d232a" },
+      // A map needs all the height. Elsewhere the legend must clear labels above the plot.
+      legend: map ? { x: 1, xanchor: "right", y: 0.5 } : { ...own.legend, y: own.legend?.y && 1.07 },
       paper_bgcolor: "white",
       plot_bgcolor: "white",
       xaxis: axis("xaxis"),
@@ -29,7 +39,10 @@
     const box = { width: plot.clientWidth, height: plot.clientHeight };
     const layout = { ...figure.layout, ...box, template: { ...template, layout: look } };
     const config = { displayModeBar: false };
-    return Plotly.newPlot(plot, { data: figure.data, layout, frames: figure.frames, config });
+    await Plotly.newPlot(plot, { data: figure.data, layout, frames: figure.frames, config });
+    // In large type there is room on a log axis for 1, 2 and 5, but not for every digit.
+    const crowded = Object.keys(plot._fullLayout).filter((key) => plot._fullLayout[key]?.dtick === "D1");
+    for (const name of crowded) await Plotly.relayout(plot, { [`${name}.dtick`]: "D2" });
   }
 
   function names(values) {
