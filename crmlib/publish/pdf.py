@@ -123,7 +123,7 @@ class _Writer:
             self._chapter = chapter.name
             if index == 0 and not book.course:
                 blocks.append(_call("target", _label(chapter.label)))
-                blocks.append(self._cover(book.cover or ms.Cover(book.title)))
+                blocks.append(self._cover(book.cover or ms.Cover(book.title), book.notice))
             else:
                 title = chapter.heading if index else "Introduction"
                 head = chapter.designation or plain(title)
@@ -142,7 +142,7 @@ class _Writer:
             return [_raw(f"#box(image({_arguments(picture.name, width=width)}));")]
         return None
 
-    def _cover(self, cover: ms.Cover) -> Element:
+    def _cover(self, cover: ms.Cover, notice: str | None) -> Element:
         logo = None
         if cover.logo:
             picture = self._pictures.add(cover.logo, self._chapter)
@@ -157,6 +157,7 @@ class _Writer:
             venue=wording.venue(cover),
             agenda_item=wording.agenda_item(cover),
             presenter=wording.presenter(cover),
+            notice=notice,
         )
         return element("RawBlock", "typst", f"#cover({arguments})")
 
@@ -182,11 +183,11 @@ class _Writer:
                         f"#boxed({_arguments(item.style, plain(item.title))})", inner
                     )
                 case ms.Equation():
-                    maths = (pandoc.display_maths(item.latex),)
+                    maths = (pandoc.maths(item.latex, display=True),)
                     number = item.number and f"({item.number})"
                     yield _call("equation", number, _label(item.label), maths)
                 case ms.Table():
-                    yield from _table(item, room_pt)
+                    yield from _table(columns.with_a_column(item), room_pt)
                 case ms.Figure() | ms.Image():
                     yield self._picture(item, room_pt)
                 case ms.Code():
@@ -213,7 +214,8 @@ def _caption(item: ms.Table | ms.Figure | ms.Image) -> tuple[Element, ...]:
 def _table(table: ms.Table, room_pt: float) -> Iterator[Element]:
     for index, part in enumerate(columns.fit(table, room_pt)):
         rows = [table.columns, *table.cells]
-        letters = sum(len(row[column]) for row in rows for column in part.columns)
+        letters = [len(row[column]) for row in rows for column in part.columns]
+        short = len(rows) <= columns.SHORT_ROWS and sum(letters) < 900
         yield _call(
             "listing",
             wording.designation(table),
@@ -224,6 +226,6 @@ def _table(table: ms.Table, room_pt: float) -> Iterator[Element]:
             [table.numeric[column] for column in part.columns],
             _points(part.size_pt),
             table.total_row,
-            len(rows) <= columns.SHORT_ROWS and letters < 900,
+            "table" if short else "row" if max(letters) < 500 else None,
             *(_text(row[column]) for row in rows for column in part.columns),
         )

@@ -104,7 +104,7 @@ def _item(item: ms.Item, headline: str) -> Iterator[Element]:
             yield _raw("</div>")
         case ms.Equation():
             number = _tagged("span", words(item.number and f"({item.number})"))
-            maths = element("Plain", [pandoc.display_maths(item.latex)])
+            maths = element("Plain", [pandoc.maths(item.latex, display=True)])
             yield from (_raw('<div class="equation">'), maths, number, _raw("</div>"))
         case ms.Verbatim():
             yield tree.code_block(item.text)

@@ -139,7 +139,7 @@ class _Writer:
             yield from letterhead
         yield _styled("Agenda Item", words(wording.agenda_item(cover) or "\u00a0"))
         yield _styled("Title", _bookmarked(self._chapter.label, words(cover.title)))
-        yield from lines(Subtitle=wording.presenter(cover))
+        yield from lines(Subtitle=wording.presenter(cover), Cover_Notice=self._book.notice)
 
     def _items(self, items: list[ms.Item], room_pt: float) -> Iterator[Element]:
         body = "Body Text"
@@ -162,7 +162,7 @@ class _Writer:
                 case ms.Equation():
                     yield _equation(item)
                 case ms.Table():
-                    yield from _table(item, room_pt)
+                    yield from _table(columns.with_a_column(item), room_pt)
                 case ms.Figure() | ms.Image():
                     picture = self._pictures.add(item, self._chapter.name)
                     image = _image(picture, picture.width_within(room_pt), plain(item.caption))
@@ -188,7 +188,7 @@ class _Writer:
 
 
 def _equation(equation: ms.Equation) -> Element:
-    maths = _styled("Equation", [pandoc.display_maths(equation.latex)])
+    maths = _styled("Equation", [pandoc.maths(equation.latex, display=True)])
     if not equation.number:
         return maths
     number = [*words("("), *_counter("Equation", equation.number), *words(")")]

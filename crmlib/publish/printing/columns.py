@@ -2,7 +2,7 @@
 
 import math
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from crmlib.publish import manuscript as ms
@@ -33,14 +33,20 @@ class _Needs(NamedTuple):
 
     whole_words: float
     easy_lines: float
+    most_cells_on_one_line: float
     cells_on_one_line: float
     heading_on_one_line: float
+
+
+def with_a_column(table: ms.Table) -> ms.Table:
+    """An empty table is printed all the same, or its number would be skipped."""
+    return table if table.columns else replace(table, columns=["–"], numeric=[False], cells=[])
 
 
 def fit(table: ms.Table, room_pt: float, maths_scale: float = 1) -> list[Part]:
     """The table in the largest type that suits it, or else in parts that share its first column."""
     needs = [_needs(table, column, maths_scale) for column in range(len(table.columns))]
-    parts: list[list[int]] = [[0]] if needs else []
+    parts: list[list[int]] = [[0]]
     for column in range(1, len(needs)):
         least = sum(_points(needs[each].whole_words, SIZES_PT[-1]) for each in [*parts[-1], column])
         if least > room_pt and len(parts[-1]) > 1:
@@ -59,7 +65,7 @@ def _part(columns: list[int], needs: list[_Needs], room_pt: float) -> Part:
         return [[_points(ems, size) for ems in stage] for stage in zip(*needs, strict=True)]
 
     usual, small, smallest = SIZES_PT
-    size = usual if sum(widths_at(usual)[2]) <= room_pt else small
+    size = usual if sum(widths_at(usual)[3]) <= room_pt else small
     size = size if sum(widths_at(size)[1]) <= room_pt else smallest
     least, *goals = widths_at(size)
     widths = [width * min(1, room_pt / sum(least)) for width in least]
@@ -74,14 +80,17 @@ def _part(columns: list[int], needs: list[_Needs], room_pt: float) -> Part:
 
 def _needs(table: ms.Table, column: int, maths_scale: float) -> _Needs:
     heading = [1.1 * width for width in _word_widths(table.columns[column], maths_scale)]
-    cells = [_word_widths(cell, maths_scale) for cell in {row[column] for row in table.cells}]
+    cells = [_word_widths(row[column], maths_scale) for row in table.cells]
     words = max([1, *heading, *(width for cell in cells for width in cell)])
-    longest = max((sum(cell) + 0.25 * (len(cell) - 1) for cell in cells), default=0)
+    lengths = sorted(sum(cell) + 0.25 * (len(cell) - 1) for cell in cells) or [0]
+    usual, longest = lengths[len(lengths) * 3 // 4], lengths[-1]
     title = sum(heading) + 0.25 * len(heading)
     lines = max(words, min(longest, 6 + longest / 8), title / 3)
     whole = max(lines, longest, title / 1.7)
     indent = indent_pt(table, column) / SIZES_PT[-1]
-    return _Needs(*(ems + indent for ems in (words, lines, whole, max(whole, title))))
+    return _Needs(
+        *(ems + indent for ems in (words, lines, max(lines, usual), whole, max(whole, title)))
+    )
 
 
 def _word_widths(text: str, maths_scale: float) -> list[float]:

@@ -17,6 +17,7 @@ Element = dict[str, Any]
 Widths = Sequence[float | None]
 
 _API_VERSION = [1, 23, 1]
+_OLD_FONT = re.compile(r"\{\\(rm|bf|it|cal)\b\s*([^{}]*)\}")
 _BAD_MATHS = re.compile(r"Could not convert TeX math (.*?), rendering as TeX", re.DOTALL)
 
 
@@ -35,8 +36,10 @@ def words(text: str | None) -> list[Element]:
     return [element("Str", text)] if text else []
 
 
-def display_maths(latex: str) -> Element:
-    return element("Math", element("DisplayMath"), latex)
+def maths(latex: str, display: bool = False) -> Element:
+    """Plain TeX's `{\\rm x}`, which MathJax reads and pandoc does not, becomes LaTeX."""
+    latex = _OLD_FONT.sub(r"{\\math\1{\2}}", latex.strip())
+    return element("Math", element("DisplayMath" if display else "InlineMath"), latex)
 
 
 def table(
@@ -98,8 +101,8 @@ def run(arguments: list[str], source: str = "", folder: Path | None = None) -> b
         [_program(), *arguments], input=source.encode(), capture_output=True, cwd=folder
     )
     messages = done.stderr.decode(errors="replace")
-    if maths := _BAD_MATHS.search(messages):
-        problem = f"the maths ${' '.join(maths[1].split())}$ cannot be typeset"
+    if bad := _BAD_MATHS.search(messages):
+        problem = f"the maths ${' '.join(bad[1].split())}$ cannot be typeset"
         cure = r"Correct it, using standard LaTeX. For a dollar sign, write \$."
         raise InputError("The book's text", None, problem, cure)
     if done.returncode:

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import json
+import re
 import threading
 from dataclasses import dataclass
 from functools import lru_cache
@@ -22,6 +23,10 @@ _POINTS_PER_PIXEL = 0.72
 _PIXELS_PER_INCH = 220
 # Matplotlib's settings are global.
 _DRAWING = threading.Lock()
+
+
+class _UnreadableError(Exception):
+    """An image file that is damaged, or is no image."""
 
 
 @dataclass
@@ -55,7 +60,7 @@ class Pictures:
             cure = f"Draw it with these traces: {', '.join(PRINTABLE)}; or build only HTML."
             problem = f"the figure has {error}, which cannot be printed"
             raise InputError(f"Chapter '{chapter}'", place, problem, cure) from None
-        except (Image.UnidentifiedImageError, ElementTree.ParseError):
+        except (_UnreadableError, ElementTree.ParseError):
             cure = "Save it as a PNG or JPEG file."
             raise InputError(
                 f"Chapter '{chapter}'", place, "an image is unreadable", cure
@@ -84,18 +89,22 @@ class Pictures:
     def _drawing(self, svg: bytes) -> Picture:
         root = ElementTree.fromstring(svg)
         self.text += "".join(root.itertext())
-        box = root.get("viewBox", "0 0 453 300").replace(",", " ").split()
-        picture = Picture(self._save(svg, ".svg"), float(box[2]), float(box[3]))
+        box = root.get("viewBox") or f"{root.get('width', 100)} {root.get('height', 100)}"
+        width, height = map(float, re.findall(r"[\d.]+", box)[-2:])
+        picture = Picture(self._save(svg, ".svg"), width, height)
         self._drawings[picture.name] = picture
         return picture
 
     def _bitmap(self, data: bytes) -> Picture:
-        with Image.open(io.BytesIO(data)) as opened:
+        try:
+            opened = Image.open(io.BytesIO(data))
             kind, image = opened.format, ImageOps.exif_transpose(opened)
-            if kind not in ("PNG", "JPEG") or image.size != opened.size:
-                image.convert("RGBA").save(converted := io.BytesIO(), kind := "PNG")
-                data = converted.getvalue()
-            width, height = (_POINTS_PER_PIXEL * pixels for pixels in image.size)
+        except (OSError, SyntaxError, Image.DecompressionBombError):
+            raise _UnreadableError from None
+        if kind not in ("PNG", "JPEG") or image.size != opened.size:
+            image.convert("RGBA").save(converted := io.BytesIO(), kind := "PNG")
+            data = converted.getvalue()
+        width, height = (_POINTS_PER_PIXEL * pixels for pixels in image.size)
         return Picture(self._save(data, ".png" if kind == "PNG" else ".jpg"), width, height)
 
     def _save(self, data: bytes, suffix: str) -> str:
@@ -107,4 +116,8 @@ class Pictures:
 @lru_cache(maxsize=128)
 def _drawn(figure_json: str) -> bytes:
     """Cached, as the PDF and the Word file show the same figures."""
-    return to_svg(json.loads(figure_json)).encode()
+    try:
+        return to_svg(json.loads(figure_json)).encode()
+    except (ArithmeticError, LookupError, TypeError, ValueError) as error:
+        # Plotly draws what it can of inconsistent data, such as rows of unequal length.
+        raise UnprintableError(f"data or settings that do not agree ({error})") from error

@@ -16,6 +16,7 @@ _MARKUP = re.compile(r"[\\`*_\[<&$~{\n]")
 _STYLES = {"em": "Emph", "strong": "Strong", "s": "Strikeout"}
 _TAGS = {**_STYLES, "i": "Emph", "b": "Strong", "u": "Underline"}
 _TAGS |= {"sub": "Subscript", "sup": "Superscript"}
+_UNBROKEN = re.compile(r"\S{100}(?=\S)")
 _CONTROLS = re.compile("[\x00-\x08\x0b-\x1f\ufffe\uffff]")
 
 
@@ -41,7 +42,8 @@ def printable(text: str) -> str:
 
 
 def code_block(text: str, language: str = "") -> Element:
-    return element("CodeBlock", ["", [language] if language else [], []], printable(text).rstrip())
+    wrapped = _UNBROKEN.sub("\\g<0>\n", printable(text).rstrip())
+    return element("CodeBlock", ["", [language] if language else [], []], wrapped)
 
 
 def lettered(items: Iterable[str]) -> Element:
@@ -96,7 +98,7 @@ class _Reader:
             case "fence" | "colon_fence" | "code_block":
                 return [code_block(node.content, node.info.strip())]
             case "math_block" | "math_block_label":
-                return [element("Para", [pandoc.display_maths(node.content.strip())])]
+                return [element("Para", [pandoc.maths(node.content, display=True)])]
             case "html_block":
                 return list(pandoc.rewrite(pandoc.read_html(node.content), _without_images))
             case "hr":
@@ -118,9 +120,9 @@ class _Reader:
             case "code_inline":
                 return [element("Code", attributes(), node.content)]
             case "math_inline":
-                return [element("Math", element("InlineMath"), node.content.strip())]
+                return [pandoc.maths(node.content)]
             case "math_inline_double":
-                return [pandoc.display_maths(node.content.strip())]
+                return [pandoc.maths(node.content, display=True)]
             case "link":
                 return self._link(node, str(node.attrs["href"]))
             case "image" if str(node.attrs["src"]).startswith("data:"):

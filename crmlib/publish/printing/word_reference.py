@@ -1,6 +1,7 @@
 """The document whose styles, page and header a Word file takes: ours, or the agency's."""
 
 import io
+import re
 import zipfile
 from pathlib import Path
 from typing import Any
@@ -61,24 +62,24 @@ def field(instruction: str, shown: str, properties: str = "") -> str:
 def add_margins(document: Document, book: ms.Book) -> None:
     """The running header, unless the agency has its own; the notice; and page numbers."""
     section = document.sections[-1]
-    if section.header.is_linked_to_previous or _is_blank(section.header):
-        line = section.header.paragraphs[0]
-        line.style = _style(document, "header")
-        line.add_run((book.cover and book.cover.number) or book.title)
-        if section.footer.is_linked_to_previous:
-            section.different_first_page_header_footer = True
-            section.first_page_header.paragraphs[0].style = _style(document, "footer")
+    if section.header.is_linked_to_previous and section.footer.is_linked_to_previous:
+        section.different_first_page_header_footer = True
+        section.first_page_header.paragraphs[0].style = document.styles["Running Footer"]
     pairs = [(section.header, section.footer)]
     if section.different_first_page_header_footer:
         pairs.append((section.first_page_header, section.first_page_footer))
     if document.settings.odd_and_even_pages_header_footer:
         pairs.append((section.even_page_header, section.even_page_footer))
+    if line := _our_line(section.header, "Running Header"):
+        line.style = document.styles["Running Header"]
+        line.add_run((book.cover and book.cover.number) or book.title)
     for header, footer in pairs:
-        numbered = "PAGE" in header._element.xml + footer._element.xml
-        line = footer.paragraphs[0] if _is_blank(footer) else footer.add_paragraph()
-        line.style = _style(document, "footer")
+        line = _our_line(footer, "Running Footer") or footer.add_paragraph()
+        line.style = document.styles["Running Footer"]
+        numbered = re.search(r"\bPAGE\b", header._element.xml + footer._element.xml)
         stops = line.paragraph_format.tab_stops
-        for stop in line.style.paragraph_format.tab_stops:
+        stops.clear_all()
+        for stop in line.style.base_style.paragraph_format.tab_stops:
             stops.add_tab_stop(stop.position, WD_TAB_ALIGNMENT.CLEAR)
         stops.add_tab_stop(text_width(document), WD_TAB_ALIGNMENT.RIGHT)
         line.add_run(book.notice or "").italic = True
@@ -87,12 +88,12 @@ def add_margins(document: Document, book: ms.Book) -> None:
             line._p.extend(parse_xml(f"<w:p {nsdecls('w')}>{field(instruction, '1')}</w:p>"))
 
 
-def _style(document: Document, name: str) -> Any:
-    return next(style for style in document.styles if str(style.name).lower() == name)
-
-
-def _is_blank(margin: Any) -> bool:
-    return bool(margin.paragraphs) and not margin._element.xpath(".//w:r | .//w:tbl")
+def _our_line(margin: Any, style: str) -> Any:
+    """The paragraph to write in, if any: a blank margin's, or one that an earlier book wrote."""
+    for paragraph in margin.paragraphs:
+        if paragraph.style.name == style or not margin._element.xpath(".//w:r | .//w:tbl"):
+            return paragraph.clear()
+    return None
 
 
 def _add_styles(document: Document, replace: bool) -> None:

@@ -102,6 +102,16 @@ def test_a_long_checksum_wraps_inside_its_cell(form, tmp_path):
     assert max(map(len, runs)) <= 72
 
 
+def test_a_cell_taller_than_a_page_runs_on(tmp_path):
+    pages = read(made.paper_with(made.table(["Remark"], [["many words " * 900]])), tmp_path)[1]
+    assert len(pages) > 1
+    assert "".join(pages).count("words") == 900
+
+
+def test_plain_tex_fonts_are_understood(tmp_path):
+    assert "max" in read(made.paper_with(ms.Equation(r"V_{\rm max}")), tmp_path)[1][0]
+
+
 def test_each_part_of_a_wide_table_fits_and_keeps_the_first_column():
     parts = columns.fit(made.table([f"Quantity{n}" for n in range(24)], [[1] * 24]), 450)
     assert all(sum(part.widths_pt) <= 450.001 and part.columns[0] == 0 for part in parts)
@@ -144,6 +154,8 @@ def test_a_missing_font_is_named(item, tmp_path, monkeypatch):
     [
         (ms.Figure(made.plot(go.Figure(go.Pie(values=[1])))), "summary.*Figure 1.*'pie' trace"),
         (ms.Paragraph(r"So $\nosuch{x}$."), r"nosuch.*cannot be typeset"),
+        (ms.Figure({"data": [{"type": "heatmap", "z": [[1, 2], [3]]}]}), "Figure 1.*do not agree"),
+        (ms.Image(made.png().data[:60], ".png"), "image is unreadable"),
         (ms.Image(b"not a picture", ".png"), "image is unreadable"),
     ],
 )

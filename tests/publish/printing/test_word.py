@@ -137,6 +137,15 @@ def test_an_agencys_reference_gives_styles_page_and_header(tmp_path):
     assert "Left over" not in text_of(document.element)
 
 
+def test_an_earlier_report_as_reference_leaves_no_stale_number_or_notice(path, tmp_path):
+    book = replace(made.paper_with(ms.Paragraph("New.")), word_reference=path)
+    write_word(book, tmp_path / "out.docx")
+    section = docx.Document(tmp_path / "out.docx").sections[0]
+    assert text_of(section.header._element) == "A paper"
+    for footer in (section.footer, section.first_page_footer):
+        assert text_of(footer._element) == "Page 1 of 1"
+
+
 def test_a_reference_that_is_not_word_is_bad_input(tmp_path):
     (tmp_path / "own.docx").write_text("plain text", "utf-8")
     with pytest.raises(InputError, match=r"own\.docx: it is not a Word document"):

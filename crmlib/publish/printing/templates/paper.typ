@@ -1,6 +1,7 @@
 // The look of the working paper and of the course. Every number is given: none is counted here.
 
 #let accent = rgb("#003f66")
+#let alert = rgb("#b34700")
 #let tint = rgb("#e9f0f5")
 #let rule = rgb("#b4bcc3")
 #let muted = rgb("#4a4f54")
@@ -74,6 +75,7 @@
   venue: none,
   agenda-item: none,
   presenter: none,
+  notice: none,
 ) = {
   set par(justify: false)
   if number != none { align(right, strong(number)) }
@@ -93,6 +95,7 @@
   v(1.2em)
   align(center, pad(x: 1cm, text(size: 15pt, weight: "bold", fill: accent, title)))
   if presenter != none { align(center, presenter) }
+  if notice != none { align(center, text(fill: alert, style: "italic", notice)) }
   v(0.6em)
 }
 
@@ -136,7 +139,7 @@
 )
 
 #let boxed(style, title, body) = {
-  let edge = if style == "warning" { rgb("#b34700") } else { accent }
+  let edge = if style == "warning" { alert } else { accent }
   let summary = style == "summary"
   let content = {
     block(sticky: true, width: 100%, align(
@@ -184,8 +187,9 @@
   },
 )
 
-#let listing(number, name, title, widths, indents, right-aligned, size, total, short, ..cells) = block(
-  breakable: not short,
+// `whole` is what must not be split between pages: "table", "row" or none.
+#let listing(number, name, title, widths, indents, right-aligned, size, total, whole, ..cells) = block(
+  breakable: whole != "table",
   width: 100%,
   above: 1.4em,
   below: 1.4em,
@@ -198,7 +202,7 @@
     set par(justify: false, leading: 0.45em)
     show table.cell.where(y: 0): set text(weight: "bold")
     show table.cell.where(y: if total { last } else { 0 }): set text(weight: "bold")
-    set table.cell(breakable: false)
+    set table.cell(breakable: whole == none)
     align(center, table(
       columns: widths,
       inset: (x, y) => (left: 4pt + indents.at(x), right: 4pt, y: 0.42 * size),

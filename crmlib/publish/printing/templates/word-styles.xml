@@ -141,6 +141,17 @@
     <w:name w:val="footnote text"/><w:basedOn w:val="Normal"/><w:qFormat/>
     <w:rPr><w:sz w:val="18"/></w:rPr>
   </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="CoverNotice">
+    <w:name w:val="Cover Notice"/><w:basedOn w:val="Normal"/><w:qFormat/>
+    <w:pPr><w:spacing w:before="0" w:after="240"/><w:jc w:val="center"/></w:pPr>
+    <w:rPr><w:i/><w:color w:val="B34700"/></w:rPr>
+  </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="RunningHeader">
+    <w:name w:val="Running Header"/><w:basedOn w:val="Header"/><w:qFormat/>
+  </w:style>
+  <w:style w:type="paragraph" w:customStyle="1" w:styleId="RunningFooter">
+    <w:name w:val="Running Footer"/><w:basedOn w:val="Footer"/><w:qFormat/>
+  </w:style>
   <w:style w:type="character" w:styleId="Hyperlink">
     <w:name w:val="Hyperlink"/>
     <w:rPr><w:color w:val="003F66"/></w:rPr>
