@@ -13,13 +13,15 @@
   function themed(template = {}) {
     const dark = document.documentElement.dataset.theme === "dark";
     const own = template.layout ?? {};
-    const axis = (name) => ({ ...own[name], gridcolor: GRID, zerolinecolor: GRID });
+    // Axes tied to one scale would otherwise widen their ranges at every resize.
+    const constrain = "domain";
+    const axis = (name) => ({ ...own[name], constrain, gridcolor: GRID, zerolinecolor: GRID });
     const layout = {
       ...own,
       paper_bgcolor: CLEAR,
       plot_bgcolor: CLEAR,
       font: { ...own.font, color: dark ? "#ced6dd" : "#222832" },
-      modebar: { bgcolor: CLEAR, color: "#8a939b", activecolor: "#0072b2" },
+      modebar: { orientation: "v", bgcolor: CLEAR, color: "#8a939b", activecolor: "#0072b2" },
       xaxis: axis("xaxis"),
       yaxis: axis("yaxis"),
     };
