@@ -160,7 +160,7 @@ def _of_vertical(case: VerticalCase) -> Iterator[str]:
     seen = case.evidence
     if (counted := seen.counted) and "technical_risk" in case.risks:
         hours = counted.daily["hours"].sum()
-        passings = counted.daily["opposite"].sum() + counted.daily["same"].sum()
+        passings = float(counted.daily["opposite"].sum() + counted.daily["same"].sum())
         if passings < FEW_PAIRS or hours < FEW_HOURS:
             yield (
                 f"The sample is small: {passings:g} passing{'s' * (passings != 1)} in {hours:,.0f} "

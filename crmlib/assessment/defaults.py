@@ -3,7 +3,7 @@
 from crmlib.assessment.parameters import Found
 from crmlib.inputs.sections import InterventionCase
 
-_HANDBOOK = "the EMA Handbook's cautious value, as BOBASMA (RASMAG/16) quotes it"
+_HANDBOOK = "EMA Handbook, via BOBASMA (RASMAG/16)"
 _ENRI = "Amai and Nagaoka, Table 1"
 _SEASMA = "SEASMA (RASMAG/21), Table 5"
 _FITTED = "reproduces Table 3 of Amai and Nagaoka"
@@ -13,19 +13,19 @@ DIMENSIONS = {
     "aircraft_wingspan_nm": Found(0.0321, _ENRI),
     "aircraft_height_nm": Found(0.0101, _ENRI),
 }
-SAME_LEVEL_OVERLAP = Found(0.538, "the cautious value of BOBASMA (RASMAG/16)")
+SAME_LEVEL_OVERLAP = Found(0.538, "BOBASMA (RASMAG/16)")
 SAME_ROUTE_OVERLAP = Found(0.2, _HANDBOOK)
 VERTICAL_SPEED_KT = Found(1.5, _HANDBOOK)
 
 LATERAL_CROSS_TRACK_SPEED_KT = Found(75, _HANDBOOK)
 
 OVERTAKE_CROSS_TRACK_SPEED_KT = Found(1, _HANDBOOK)
-INTERVENTION_HOURS = Found(0.5, "the cautious value of BOBASMA (RASMAG/16)")
+INTERVENTION_HOURS = Found(0.5, "BOBASMA (RASMAG/16)")
 
 SPEED_ERROR_SCALE_KT = Found(5.82, _SEASMA)
 PAIRS_PER_HOUR = Found(1, _SEASMA)
 
-ADJACENT_LEVEL_OVERLAP = Found(1.7e-8, "the ICAO specification, as Amai and Nagaoka quote it")
+ADJACENT_LEVEL_OVERLAP = Found(1.7e-8, "ICAO specification, via Amai and Nagaoka")
 VERTICAL_SPEEDS = {
     "ground_speed_kt": Found(480, _ENRI),
     "relative_speed_kt": Found(28.9, _ENRI),

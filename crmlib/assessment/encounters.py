@@ -33,6 +33,8 @@ class Counted:
     segments: pd.DataFrame
     crossings: pd.DataFrame
     from_tracks: bool
+    #: Tracks only: how far apart each passing was, and the best fit to those distances.
+    abeam_nm: np.ndarray
     abeam: fitting.Fit | None
 
 
@@ -82,7 +84,7 @@ def _counted(sample: Sample) -> Counted:
     cell = sample.day_of(crossed) * len(ANGLES_DEG) + crossed["angle_deg"].to_numpy(int) // 10 - 1
     cells = sample.period.days * len(ANGLES_DEG)
     by_angle = np.bincount(cell, crossed["hours"].to_numpy(float), cells)
-    abeam = None
+    distances, abeam = np.array([]), None
     if sample.is_tracks:
         distances = abeam_distances(sample.traffic)["distance_nm"].to_numpy(float)
         if len(distances) >= FEWEST_ABEAM and np.any(distances):
@@ -97,6 +99,7 @@ def _counted(sample: Sample) -> Counted:
         passed.groupby(_PLACE, observed=True)[columns].sum().reset_index(),
         crossed.groupby([*_PLACE, "angle_deg"], observed=True)["hours"].sum().reset_index(),
         sample.is_tracks,
+        np.abs(distances),
         abeam,
     )
 
@@ -143,7 +146,7 @@ def _annual_hours(data: Data, months: pd.DataFrame | None) -> Found | None:
     """The hours of the whole airspace, which is what the reports cover, in twelve months."""
     if data.sample and data.sample.hours:
         days = int(np.ptp(data.sample.days)) + 1
-        source = f"Scaled up from {data.sample.hours:,.0f} hours in {days} day{'s' * (days > 1)}"
+        source = f"Scaled up from {data.sample.hours:,.0f} hours, taken as {days} whole day{'s' * (days > 1)}"
         return Found(data.sample.hours * 365.25 / days, source)
     hours = pd.Series() if months is None else months["hours"].dropna().tail(12)
     if not hours.sum():

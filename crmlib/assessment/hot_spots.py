@@ -3,7 +3,8 @@
 import pandas as pd
 
 from crmlib.assessment.lateral import LateralCase
-from crmlib.assessment.vertical import VerticalCase, equivalent_of
+from crmlib.assessment.vertical import VerticalCase
+from crmlib.assessment.vertical_formula import equivalent_of
 from crmlib.traffic.network import Network
 
 COLUMNS = ["place", "kind", "share", "latitude", "longitude"]

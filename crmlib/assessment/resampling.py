@@ -51,16 +51,16 @@ class Draws:
         hits, misses = rng.gamma(events + extra), rng.gamma(trials - events + 1 - extra)
         return hits / (hits + misses)
 
-    def total(self, sizes: np.ndarray, purpose: str) -> np.ndarray:
+    def total(self, sizes: np.ndarray, purpose: str, unseen: float = 0.0) -> np.ndarray:
         """The expected total of randomly arriving events, of which these sizes were seen.
 
-        Each event gets an exponential weight. Half the draws add one more event as large as the
-        largest, which is what `count` does when all are equal.
+        Each event gets an exponential weight. Half the draws add one more event, as large as the
+        largest or as `unseen`. That is what `count` does when all are equal.
         """
         rng = self.stream(purpose)
         values, repeats = np.unique(sizes, return_counts=True)
         seen = rng.gamma(repeats, size=(self.size, len(values))) @ values
-        return seen + values[-1] * rng.gamma(rng.integers(0, 2, self.size))
+        return seen + max(values[-1], unseen) * rng.gamma(rng.integers(0, 2, self.size))
 
 
 def ratio(weights: np.ndarray, numerators: np.ndarray, denominators: np.ndarray) -> np.ndarray:

@@ -12,7 +12,8 @@ from crmlib.assessment.data import Data
 from crmlib.assessment.lateral import CORE_AND_TAIL, OVERLAP, LateralCase
 from crmlib.assessment.overtake import OvertakeCase
 from crmlib.assessment.sections import make_case
-from crmlib.assessment.vertical import EQUIVALENT, OPPOSITE, SAME, VerticalCase, equivalent_of
+from crmlib.assessment.vertical import VerticalCase
+from crmlib.assessment.vertical_formula import EQUIVALENT, OPPOSITE, SAME, equivalent_of
 from crmlib.inputs.sections import Scenario
 from crmlib.models.arrays import Values
 from crmlib.models.distributions import DoubleExponential, Mixture, Normal

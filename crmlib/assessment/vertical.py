@@ -6,50 +6,18 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from crmlib.assessment import defaults, deviations, fleet
+from crmlib.assessment import defaults, deviations, fleet, vertical_draws
 from crmlib.assessment.case import Case
 from crmlib.assessment.encounters import ANGLES_DEG, VerticalEvidence
 from crmlib.assessment.parameters import Found, apply
 from crmlib.assessment.resampling import Draws, ratio
+from crmlib.assessment.vertical_formula import EQUIVALENT, OCCUPANCY, OPPOSITE, SAME, equivalent_of, factors, mean_crossing, risks_of
 from crmlib.inputs.period import Period
 from crmlib.inputs.sections import VerticalSettings
 from crmlib.models import vertical
 from crmlib.models.arrays import Values
 from crmlib.models.distributions import DoubleExponential, Mixture, Normal
 from crmlib.models.units import FEET_PER_NM, LEVEL_SPACING_FT
-
-OPPOSITE, SAME = "passing_frequency_opposite", "passing_frequency_same"
-EQUIVALENT, OCCUPANCY = "passing_frequency_equivalent", "crossing_occupancy"
-
-
-def factors(values: Mapping[str, Values]) -> tuple[Values, Values]:
-    """K(opp) and K(same)."""
-    speeds = (2 * values["ground_speed_kt"], values["relative_speed_kt"])
-    opposite, same = (apply(vertical.kinematic_factor, values, speed) for speed in speeds)
-    return opposite, same
-
-
-def equivalent_of(values: Mapping[str, Values], opposite: Values, same: Values) -> Values:
-    factor_opposite, factor_same = factors(values)
-    return vertical.equivalent_passing_frequency(
-        opposite=opposite, same=same, factor_opposite=factor_opposite, factor_same=factor_same
-    )
-
-
-def _risks(values: Mapping[str, Values], overlap: Values) -> np.ndarray:
-    """The risk on one route and that at crossings, for some probability of vertical overlap."""
-    given = {**values, "vertical_overlap": overlap, "factor_opposite": factors(values)[0]}
-    both = apply(vertical.same_route_risk, given), apply(vertical.crossing_risk, given)
-    return np.array(np.broadcast_arrays(*both))
-
-
-def _crossing_levels(values: Mapping[str, Values], levels: Values) -> np.ndarray:
-    """The same two risks from flying through levels, at the climb rate."""
-    seconds = vertical.level_crossing_seconds(values["aircraft_height_nm"], values["climb_rate_kt"])
-    weighted = levels * seconds * values["same_level_overlap"]
-    overlap = vertical.operational_overlap(weighted, values["annual_flight_hours"])
-    return _risks({**values, "vertical_speed_kt": values["climb_rate_kt"]}, overlap)
-
 
 class VerticalCase(Case):
     """`month` and `crossing_month` are the worst months, and `angles` the latter's table."""
@@ -72,21 +40,7 @@ class VerticalCase(Case):
 
     @staticmethod
     def formula(values: Mapping[str, Values]) -> dict[str, Values]:
-        technical = _risks(values, values["adjacent_level_overlap"])
-        off = vertical.operational_overlap(
-            values["deviation_seconds"], values["annual_flight_hours"]
-        )
-        level, through = _risks(values, off), _crossing_levels(values, values["levels_crossed"])
-        same_route, crossing = level[0] + through[0], level[1] + through[1]
-        return {
-            "risk": technical[0] + technical[1] + same_route + crossing,
-            "technical_risk": technical[0] + technical[1],
-            "operational_risk": same_route + crossing,
-            "technical_risk_same_route": technical[0],
-            "technical_risk_crossing": technical[1],
-            "operational_risk_same_route": same_route,
-            "operational_risk_crossing": crossing,
-        }
+        return risks_of(values)
 
     def values(self) -> dict[str, Values]:
         """The direct parameters. Those that a missing input would give are NaN."""
@@ -135,12 +89,14 @@ class VerticalCase(Case):
             )
             return
         # Passings of tracks are counted in a corridor, so Py(0) is the share of that corridor's.
-        share = None
+        share, abeam, wingspan = None, seen.counted.abeam_nm, p["aircraft_wingspan_nm"]
         if fit := seen.counted.abeam:
-            sizes = np.array([p["aircraft_wingspan_nm"], vertical.CROSSING_RADIUS_NM])
+            sizes = np.array([wingspan, vertical.CROSSING_RADIUS_NM])
             overlapping, in_corridor = 1 - 2 * fit.mixture.survival(sizes)
             source = f"Fit to the abeam distances of {fit.observations:,} passings"
             share = Found(overlapping / in_corridor, source)
+        elif len(abeam) and np.mean(abeam <= wingspan) > defaults.SAME_ROUTE_OVERLAP.value:
+            share = Found(np.mean(abeam <= wingspan), "Share of the passings seen to overlap")
         p.settle("same_route_overlap", share, defaults.SAME_ROUTE_OVERLAP)
 
     def _modelled_overlap(self, distance_ft: Values) -> Values:
@@ -244,7 +200,7 @@ class VerticalCase(Case):
         by_angle, terms = shares / shares.sum() * occupancy, self.crossing_terms(angles)
         risks = self.crossing_risk(angles, by_angle)
         self.angles = pd.DataFrame({OCCUPANCY: by_angle, **terms, "risk": risks}, angles)
-        for name, value in _mean_crossing(by_angle, terms).items():
+        for name, value in mean_crossing(by_angle, terms).items():
             p.derive(name, value, source)
 
     def _settle_reports(self) -> None:
@@ -293,55 +249,4 @@ class VerticalCase(Case):
         return self.operational_risk_of(weighted, levels) * self._to_a_year
 
     def resampled(self, draws: Draws) -> dict[str, Values]:
-        drawn = self._resampled_traffic(draws)
-        if self.risks.get("operational_risk"):
-            draws.note("the number and duration of large height deviations")
-            risks = self.event_risks()
-            factor = draws.total(risks, "height deviations") / risks.sum()
-            values = self.values()
-            drawn |= {
-                name: values[name] * factor for name in ("deviation_seconds", "levels_crossed")
-            }
-        return drawn
-
-    def _resampled_traffic(self, draws: Draws) -> dict[str, Values]:
-        p, counted, drawn = self.parameters, self.evidence.counted, dict[str, Values]()
-        if counted is None or self.month is None:
-            return drawn
-        hours = counted.daily["hours"]
-
-        def weights_of(month: str | None) -> np.ndarray | None:
-            return draws.days(counted.days[counted.month_of_day[counted.days] == month], len(hours))
-
-        weights, frequencies = weights_of(self.month), []
-        for name, column in ((OPPOSITE, "opposite"), (SAME, "same")):
-            passed, inside = counted.daily[column], counted.month_of_day == self.month
-            if p.assumed(name) or p.assumed(EQUIVALENT):
-                frequencies.append(p[name])
-            elif weights is None:
-                draws.note("the number of passings")
-                frequencies.append(
-                    2 * draws.count(passed[inside].sum(), name) / hours[inside].sum()
-                )
-            else:
-                draws.note("the day-to-day variation of the passings")
-                frequencies.append(2 * ratio(weights, passed, hours))
-        if not p.assumed(EQUIVALENT):
-            drawn[EQUIVALENT] = equivalent_of(p.values(), *frequencies)
-        weights = weights_of(self.crossing_month)
-        if weights is not None and self.angles is not None and not p.assumed(OCCUPANCY):
-            draws.note("the day-to-day variation of the crossings")
-            by_angle = 2 * ratio(weights, counted.daily_crossing, hours)
-            drawn[OCCUPANCY] = by_angle.sum(axis=1)
-            drawn |= _mean_crossing(by_angle, self.crossing_terms(ANGLES_DEG))
-        return drawn
-
-
-def _mean_crossing(occupancy: np.ndarray, terms: Mapping[str, Values]) -> dict[str, Values]:
-    """The one Ph and relative speed that give the same risk as the sum over the angles."""
-    overlap = occupancy @ terms["crossing_overlap"]
-    swept = occupancy @ (terms["crossing_overlap"] * terms["crossing_speed_kt"])
-    return {
-        "crossing_overlap": overlap / np.maximum(occupancy.sum(axis=-1), 1e-300),
-        "crossing_speed_kt": swept / np.maximum(overlap, 1e-300),
-    }
+        return vertical_draws.resampled(self, draws)

@@ -47,7 +47,7 @@ def check(
         ],
     )
     if sample := assessment.data.sample:
-        print(f"The traffic is {sample.flights:,} flights and {sample.hours:,.1f} flight hours.")
+        print(f"Flights: {sample.flights:,}. Flight hours: {sample.hours:,.1f}.")
     for kind, ledger in ledgers.items():
         _report(kind, ledger)
     if (fleet := assessment.data.fleet) is not None:

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from crmlib import shipped
 from crmlib.errors import InputError, suggest
 from crmlib.inputs.edition import Edition, Keys, error_at
-from crmlib.inputs.glossary import SECTIONS
+from crmlib.inputs.glossary import GLOSSARY, SECTIONS
 from crmlib.inputs.period import Period
 from crmlib.inputs.schema import Mistake
 
@@ -99,10 +99,11 @@ def _plain(node: yaml.Node, keys: Keys, lines: dict[Keys, int], path: Path) -> A
             mapping = {**_plain(value, (*keys, key), lines, path), **mapping}
         elif not value.tag.endswith(":null"):
             mapping[key] = _plain(value, (*keys, key), lines, path)
-        elif keys[-1:] == ("assume",):
-            raise error_at(path, lines, (*keys, key), "no value is given", "Give one.")
         elif not keys and key in SECTIONS and not value.value:
             mapping[key] = {}  # A bare `vertical:` asks for the section.
+        elif key in GLOSSARY or keys[-1:] == ("assume",):
+            # A default must not quietly stand in for a figure that someone meant to fill in.
+            raise error_at(path, lines, (*keys, key), "no value is given", "Give one, or remove the key.")
     return mapping
 
 

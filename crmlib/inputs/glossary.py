@@ -88,7 +88,7 @@ GLOSSARY: dict[str, Term] = {
     "reporting_interval_minutes": Term("Position reporting interval", "T", "min"),
     "speed_error_scale_kt": Term("Scale of the speed error", r"\lambda_v", "kt", _LON, 100),
     "pairs_per_hour": Term("Aircraft pairs per flight hour", "N_P", "per h", _LON),
-    "overtakes": Term("Aircraft in an overtake", r"\sum 2Q(k)P(K>k)", ""),
+    "overtakes": Term("Expected aircraft in an overtake", r"\sum 2QP", ""),
     "overlap_hours": Term("Expected time in horizontal overlap", r"T_h", "h"),
     "overlap_speed_kt": Term("Relative speed during overlap", r"V_\mathrm{rel}", "kt"),
     # Vertical

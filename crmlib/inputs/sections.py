@@ -98,6 +98,14 @@ class LateralSettings(Settings):
     )
     assume: LateralAssume = Field({}, description="Parameters assumed here.")
 
+    @model_validator(mode="after")
+    def _no_pair_counts_twice(self) -> Self:
+        pairs = [frozenset(pair.routes) for pair in self.route_pairs]
+        if len(set(pairs)) < len(pairs):
+            cure = "List it once, with all its fixes."
+            raise Mistake("a pair of routes is listed twice", cure, "route_pairs")
+        return self
+
 
 class Lateral(LateralSettings):
     """Lateral risk between parallel routes."""

@@ -17,13 +17,16 @@ MODEL: list[Block] = [
         "the risk of a pair over that time:"
     ),
     Equation(
-        r"N_{ax} = 2\,N_P\,P_z(0) \iint \int_0^{T+\tau} \mathrm{HOP}(t)\left(\frac{2\left|V_1-V_2\right|}"
+        r"N_{ax} = 2\,N_P\,P_z(0) \iint \int_0^{T+\tau} "
+        r"\mathrm{HOP}(t)\left(\frac{2\left|V_1-V_2\right|}"
         r"{\pi\lambda_{xy}} + \frac{\dot{z}}{2\lambda_z}\right) f(V_1)\,f(V_2)\,dt\,dV_1\,dV_2",
         "eq-ads-c",
     ),
     Paragraph(
-        "The horizontal overlap probability depends on the nominal distance $D = S - (V_1 - V_2)\\,t$ "
-        r"between flights that start $S$ apart, and on the scale $\lambda = \mathrm{RNP} / \ln 20$ of "
+        "The horizontal overlap probability depends on the nominal distance $D = S "
+        "- (V_1 - V_2)\\,t$ "
+        r"between flights that start $S$ apart, and on the scale $\lambda = "
+        r"\mathrm{RNP} / \ln 20$ of "
         "their position errors:"
     ),
     Equation(
@@ -37,7 +40,8 @@ MODEL: list[Block] = [
     ),
     Items(
         [
-            r"each aircraft's speed error is double exponential, with density $f$ and scale $\lambda_v$;",
+            r"each aircraft's speed error is double exponential, with density $f$ "
+            r"and scale $\lambda_v$;",
             "speeds stay constant from one report until the conflict is resolved; and",
             "the risk is averaged over the initial separations $S$ and the intervention cases.",
         ],

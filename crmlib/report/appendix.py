@@ -39,7 +39,8 @@ def inputs(assessment: Assessment) -> list[Block]:
         }
     )
     text = (
-        f"{ref('tab-inputs')} identifies every file from which the figures were worked out. The same "
+        f"{ref('tab-inputs')} identifies every file from which the figures were "
+        "worked out. The same "
         "files give the same figures."
     )
     return [
@@ -72,7 +73,8 @@ def rows(assessment: Assessment) -> list[Block]:
         columns=["Input", "Read", "Used", "Set aside", "Of which unusable", "Repairs"],
     )
     text = (
-        f"Each row read was either used or set aside ({ref('tab-rows')}). A row that is out of scope, or "
+        f"Each row read was either used or set aside ({ref('tab-rows')}). A row "
+        "that is out of scope, or "
         "repeats another, is no loss. An unusable row is, and lowers the estimated risk. The file "
         "*set-aside.csv*, which comes with this book, lists every row set aside and every repair."
     )
@@ -178,7 +180,8 @@ def assumptions(assessment: Assessment) -> list[Block]:
         )
         blocks += [
             Paragraph(
-                f"{ref('tab-assumptions')} lists every parameter that is set, assumed or a default. Each model's own assumptions stand in its appendix."
+                f"{ref('tab-assumptions')} lists every parameter that is set, assumed or a "
+                "default. Each model's own assumptions stand in its appendix."
             ),
             Table(
                 frame,

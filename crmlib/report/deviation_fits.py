@@ -65,7 +65,10 @@ def same_route_overlap(case: Case, mixture: Mixture | None, tag: str) -> list[Bl
     name, p = "same_route_overlap", case.parameters
     if name not in p:
         return []
-    said = f"Two flights on one route overlap laterally with {quantity(case, name)} ({origin(case, name)})."
+    said = (
+        f"Two flights on one route overlap laterally with {quantity(case, name)} "
+        f"({origin(case, name)})."
+    )
     if mixture is None:
         return [Paragraph(f"{said} Better navigation raises it, and the risk with it.")]
     which = next(key for key, names in PARAMETERS.items() if all(one in p for one in names))
@@ -98,7 +101,8 @@ def comparison(case: Case, tag: str) -> list[Block]:
     )
     finding = f"A {NAMES[measured.best]} fits the measured deviations best."
     text = (
-        f"Three models were fitted by maximum likelihood to {count(measured.observations, 'measured deviation')}"
+        "Three models were fitted by maximum likelihood to "
+        f"{count(measured.observations, 'measured deviation')}"
         f"{centred}. {finding[:-1]}, by Akaike's criterion, AIC ({ref(f'tab-fits{tag}')} and "
         f"{ref(f'fig-fits{tag}')}). The largest deviation is {number(measured.largest_nm)} NM."
     )

@@ -25,13 +25,16 @@ def _operational(assessment: Assessment, case: VerticalCase, tag: str) -> list[B
     if (reports := case.evidence.reports) is None or case.events is None:
         return [
             Paragraph(
-                "No file of height deviation reports covers the twelve months, so the operational risk is not assessed. That is not the same as a nil return."
+                "No file of height deviation reports covers the twelve months, so the operational "
+                "risk is not assessed. That is not the same as a nil return."
             )
         ]
     if case.events.empty:
         return [
             Paragraph(
-                f"No large height deviation is reported for {reports.window.label}, so the operational risk is zero. No interval can be put on a risk of which no event has been seen."
+                f"No large height deviation is reported for {reports.window.label}, so the "
+                "operational risk is zero. No interval can be put on a risk of "
+                "which no event has been seen."
             )
         ]
     named = shared.cause_names(case.events, assessment.edition.causes.height or causes.HEIGHT)
@@ -60,15 +63,22 @@ def _method(case: VerticalCase, events: pd.DataFrame) -> list[Block]:
     p, settings, reports = case.parameters, case.settings, case.evidence.reports
     assert reports is not None
     text = (
-        f"The reports of {reports.window.label} hold {count(len(events), 'large height deviation')}, "
+        f"The reports of {reports.window.label} hold "
+        f"{count(len(events), 'large height deviation')}, "
         f"with {number(events['seconds'].sum())} s away from the cleared level."
     )
     if not reports.dated:
         text += " Reports without a date are taken to fall within those months."
     if "annual_flight_hours" in p:
-        text += f" They are set against {quantity(case, 'annual_flight_hours')} ({origin(case, 'annual_flight_hours')})."
+        text += (
+            f" They are set against {quantity(case, 'annual_flight_hours')} "
+            f"({origin(case, 'annual_flight_hours')})."
+        )
     if "missing_duration_s" in p:
-        text += f" A report that gives no duration is assumed to last {number(p['missing_duration_s'])} s."
+        text += (
+            " A report that gives no duration is assumed to last "
+            f"{number(p['missing_duration_s'])} s."
+        )
     known = "those of Amai and Nagaoka at 500 and 600 ft"
     if given := settings.overlap_by_distance_ft:
         known = f"the edition's at {listed(map(number, sorted(given)))} ft"
@@ -77,17 +87,22 @@ def _method(case: VerticalCase, events: pd.DataFrame) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(text),
         Paragraph(
-            "A deviation of 400 ft leaves $z$ = 600 ft to the next level, and one of a whole number of "
-            "levels leaves none. The logarithm of $P_z(z)$ is interpolated between its known values: "
-            f"{quantity(case, 'same_level_overlap')}, {quantity(case, 'adjacent_level_overlap')} and {known}."
+            "A deviation of 400 ft leaves $z$ = 600 ft to the next level, and one "
+            "of a whole number of "
+            "levels leaves none. The logarithm of $P_z(z)$ is interpolated between "
+            "its known values: "
+            f"{quantity(case, 'same_level_overlap')}, "
+            f"{quantity(case, 'adjacent_level_overlap')} and {known}."
         ),
     ]
     if "levels_crossed" in p:
         blocks.append(
             Paragraph(
-                f"Flights also passed through {count(int(events['levels_crossed'].sum()), 'level')} without "
+                "Flights also passed through "
+                f"{count(int(events['levels_crossed'].sum()), 'level')} without "
                 r"clearance. Each adds a time $2\lambda_z/\dot{z}_c$ at $P_z(0)$, with "
-                f"{quantity(case, 'climb_rate_kt')} as the vertical speed. This term follows agencies' "
+                f"{quantity(case, 'climb_rate_kt')} as the vertical speed. This "
+                "term follows agencies' "
                 "usual practice as we recall it, and has not been checked against an ICAO text."
             )
         )
@@ -146,7 +161,10 @@ def _by_cause(events: pd.DataFrame, tag: str) -> list[Block]:
     )
     text, finding = f"{ref(f'tab-height-causes{tag}')} sorts them by cause.", None
     if "Share" in frame:
-        finding = f"The leading cause gives {percent(frame['Share'].iloc[0])} of the operational risk ({frame.index[0]})."
+        finding = (
+            f"The leading cause gives {percent(frame['Share'].iloc[0])} of the operational risk "
+            f"({frame.index[0]})."
+        )
         text += f" {escape(finding)}"
     table = frame.rename_axis("Cause").reset_index()
     return [
@@ -201,5 +219,8 @@ def _by_month(case: VerticalCase, events: pd.DataFrame, tag: str) -> list[Block]
         f"fig-height-months{tag}",
     )
     worst = frame.loc[frame["Risk"].idxmax()]
-    text = f"{ref(table.label)} and {ref(figure.label)} give them by month. {worst['Month']} weighs most, with {percent(worst['Share'])} of the operational risk."
+    text = (
+        f"{ref(table.label)} and {ref(figure.label)} give them by month. {worst['Month']} weighs "
+        f"most, with {percent(worst['Share'])} of the operational risk."
+    )
     return [Paragraph(text), table, figure]

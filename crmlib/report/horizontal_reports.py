@@ -56,7 +56,10 @@ def _by_month(assessment: Assessment, events: pd.DataFrame | None) -> list[Block
         f"{ref('tab-reports')} gives them by month."
     )
     if absent := int(counts["flights"].isna().sum()):
-        text += f" No flights are on record for {count(absent, 'month')}, shown as missing and not as zero."
+        text += (
+            f" No flights are on record for {count(absent, 'month')}, shown as "
+            "missing and not as zero."
+        )
     caption = (
         "Flights monitored and errors reported, by month and over the twelve months to each. The "
         "last column says how many of those twelve have a return."
@@ -73,7 +76,8 @@ def _who_reported(assessment: Assessment) -> list[Block]:
     lacking = int((~sent).to_numpy().sum())
     text = f"{ref('tab-reported')} shows who sent a return for which month. "
     text += (
-        f"Of the {sent.size} that a full record would hold, {lacking} {'is' if lacking == 1 else 'are'} missing."
+        f"Of the {sent.size} that a full record would hold, {lacking} "
+        f"{'is' if lacking == 1 else 'are'} missing."
         if lacking
         else "None is missing."
     )

@@ -61,12 +61,16 @@ def _core_and_tail(case: LateralCase, tag: str) -> list[Block]:
     if not p.assumed(ALPHA):
         alpha = (
             f"In {seen.window.label}, {count(seen.deviations, 'large lateral deviation')} "
-            f"{'was' if seen.deviations == 1 else 'were'} reported among {count(seen.flights, 'flight')}. "
-            "So few events fix the rate poorly, so the exact one-sided 95% upper limit "
+            f"{'was' if seen.deviations == 1 else 'were'} reported among "
+            f"{count(seen.flights, 'flight')}. "
+            "Rare events fix a rate poorly, so the exact one-sided 95% upper limit "
             f"(Clopper-Pearson) stands in for it: {quantity(case, ALPHA)}."
         )
     share = model.core_share(mixture, p["separation_nm"], p["aircraft_wingspan_nm"])
-    finding = f"Ordinary navigation error gives {percent(share)} of the lateral overlap, and gross errors the rest."
+    finding = (
+        f"Ordinary navigation error gives {percent(share)} of the lateral overlap, and gross "
+        "errors the rest."
+    )
     return [
         Paragraph(
             "Deviations are modelled as a mixture. A double exponential core holds ordinary "
@@ -150,7 +154,10 @@ def _further_errors(case: LateralCase, tag: str) -> list[Block]:
             else "Each adds to a risk that is already too high."
         )
     label = f"tab-further-errors{tag}"
-    text = f"Some errors may go unreported. {ref(label)} repeats the calculation with up to three more. {outcome}"
+    text = (
+        f"Some errors may go unreported. {ref(label)} repeats the calculation with up to three "
+        f"more. {outcome}"
+    )
     caption = f"The lateral risk, in {UNIT}, with further gross errors."
     return [
         Paragraph(text),
@@ -185,8 +192,11 @@ def _occupancy(case: LateralCase, tag: str) -> list[Block]:
     table = _counts(places, names, rates, ranked, tag)
     if not counted.pairs:
         return [Paragraph(f"{text} {ref(table.label)} gives the counts."), table]
-    top, shown = ranked[0], ranked[:_MOST_BARS]
-    finding = f"Flights are most often proximate at {names[top]}, with an occupancy of {number(rates.loc[top].sum())}."
+    top, shown = ranked[0], ranked[: min(_MOST_BARS, int((near.sum(axis="columns") > 0).sum()))]
+    finding = (
+        f"Flights are most often proximate at {names[top]}, with an occupancy of "
+        f"{number(rates.loc[top].sum())}."
+    )
     chart = style.figure("Occupancy", height=140 + 20 * len(shown))
     for column, label in (
         ("aircraft_same", "Same direction"),
@@ -204,7 +214,10 @@ def _occupancy(case: LateralCase, tag: str) -> list[Block]:
     caption = "Occupancy by pair of fixes" + (
         f": the highest {len(shown)}." if len(shown) < len(places) else "."
     )
-    text += f" {escape(finding)} {ref(f'fig-occupancy{tag}')} compares the fixes, and {ref(table.label)} gives the counts."
+    text += (
+        f" {escape(finding)} {ref(f'fig-occupancy{tag}')} compares the fixes, and "
+        f"{ref(table.label)} gives the counts."
+    )
     return [Paragraph(text), Figure(chart, caption, f"fig-occupancy{tag}", finding), table]
 
 

@@ -35,8 +35,10 @@ def _separations(case: OvertakeCase | AdsCCase, tag: str) -> list[Block]:
     if isinstance(case, AdsCCase) and (span := settings.initial_separation_nm):
         return [
             Paragraph(
-                f"The edition assumes initial separations that are uniform between {number(span[0])} "
-                f"and {number(span[1])} NM. They are not observed, and the risk depends strongly on "
+                "The edition assumes initial separations that are uniform between "
+                f"{number(span[0])} "
+                f"and {number(span[1])} NM. They are not observed, and the risk "
+                "depends strongly on "
                 "how many pairs start near the minimum."
             )
         ]
@@ -44,7 +46,8 @@ def _separations(case: OvertakeCase | AdsCCase, tag: str) -> list[Block]:
         return [Paragraph("The inputs give no initial separations.")]
     text = (
         "A gap is the time between two successive flights that enter at one fix, on one route and "
-        "at one level. $Q(k)$ is the share of the gaps that last $k$ whole minutes, among all those "
+        "at one level. $Q(k)$ is the share of the gaps that last $k$ whole "
+        "minutes, among all those "
         f"of at least the minimum. A minute counts as {number(NM_PER_MINUTE)} NM. "
     )
     if gaps.daily_total is None:
@@ -90,7 +93,8 @@ def _short(case: OvertakeCase | AdsCCase, tag: str) -> list[Block]:
         }
     )
     text = (
-        f"{ref(f'tab-short{tag}')} lists {count(len(gaps.short), 'gap')} under {minimum}. Each is an "
+        f"{ref(f'tab-short{tag}')} lists {count(len(gaps.short), 'gap')} under "
+        f"{minimum}. Each is an "
         "error in the data or a loss of separation, and should be examined. None enters the risk."
     )
     caption = "Gaps under the minimum" + (

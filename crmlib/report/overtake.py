@@ -1,5 +1,7 @@
 """What the longitudinal chapter shows of the overtake model."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
@@ -89,7 +91,7 @@ def _fits(case: OvertakeCase, speeds: Speeds, tag: str) -> list[Block]:
     quantiles = style.figure("Quantile of the fit (kt)", "Observed quantile (kt)", height=360)
     ends, guide = [observed[0], observed[-1]], {"color": style.GREY, "width": 1}
     quantiles.add_scatter(x=ends, y=ends, mode="lines", line=guide, name="Perfect fit")
-    rows, x = [], np.linspace(edges[0], edges[-1], 161)
+    rows, x = list[dict[str, Any]](), np.linspace(edges[0], edges[-1], 161)
     for n, (name, fit) in enumerate(speeds.fits.items()):
         label, colour = NAMES[name].capitalize(), style.PALETTE[n]
         line = {"dash": DASHES[n], "color": colour}
@@ -114,12 +116,17 @@ def _fits(case: OvertakeCase, speeds: Speeds, tag: str) -> list[Block]:
         "is used" if case.speed_model == speeds.best else "is not the one that the edition chooses"
     )
     text = (
-        f"Both mixtures were fitted, by the EM algorithm from twelve starts, to {count(speeds.pairs, 'pair')} "
+        "Both mixtures were fitted, by the EM algorithm from twelve starts, to "
+        f"{count(speeds.pairs, 'pair')} "
         "of flights that entered at one fix, route and level within two hours of each other "
-        f"({ref(f'tab-speeds{tag}')} and {ref(f'fig-speeds{tag}')}). The {NAMES[speeds.best]} has the "
+        f"({ref(f'tab-speeds{tag}')} and {ref(f'fig-speeds{tag}')}). The "
+        f"{NAMES[speeds.best]} has the "
         f"lower Akaike criterion, AIC, and {chosen}. The risk depends on the far tail, which "
         f"{ref(f'fig-quantiles{tag}')} tests as far as the data reach: {number(edges[-1])} kt."
     )
+    if max(row["AIC above best"] for row in rows) < 2:
+        finding = "The speed differences do not tell the two mixtures apart."
+        text += " The two fits are so close that the data do not tell them apart."
     frame = pd.DataFrame(rows).dropna(axis="columns", how="all")
     return [
         Paragraph(text),
@@ -158,11 +165,15 @@ def _terms(case: OvertakeCase, tag: str) -> list[Block]:
             "$2\\,Q(k)\\,P(K > k)$": terms,
         }
     )
-    text = f"With {quantity(case, 'intervention_hours')}, {ref(f'tab-overtakes{tag}')} gives the terms of the sum."
+    text = (
+        f"With {quantity(case, 'intervention_hours')}, {ref(f'tab-overtakes{tag}')} gives the "
+        "terms of the sum."
+    )
     if terms.sum():
         chief = int(np.argmax(terms))
         text += (
-            f" They add up to {number(terms.sum())}, of which {percent(terms[chief] / terms.sum())} "
+            f" They add up to {number(terms.sum())}, of which "
+            f"{percent(terms[chief] / terms.sum())} "
             f"comes from pairs that start {number(case.distances_nm[chief])} NM apart."
         )
     formats = dict.fromkeys(frame.columns[2:], precise)

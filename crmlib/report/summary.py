@@ -52,7 +52,8 @@ def introduction(assessment: Assessment) -> list[Block]:
             Paragraph(
                 "Separation minima are acceptable while the risk of a mid-air collision stays "
                 "below a target level of safety. This paper estimates that risk with collision "
-                "risk models, and compares it with the target. One collision counts as two accidents."
+                "risk models, and compares it with the target. One collision "
+                "counts as two accidents."
             )
         )
     if basis := _basis(assessment):
@@ -220,7 +221,8 @@ def actions(assessment: Assessment) -> list[Block]:
     if above := _named(assessment, ABOVE):
         verb = "is" if len(above) == 1 else "are"
         asked.append(
-            f"note that the {listed(above)} {verb} above the TLS, and agree on measures to reduce the risk"
+            f"note that the {listed(above)} {verb} above the TLS, and agree on "
+            "measures to reduce the risk"
         )
     if below := _named(assessment, BELOW):
         asked.append(

@@ -35,7 +35,10 @@ def trend(assessment: Assessment) -> list[Block]:
     if breaches:
         shown = len({point.month for point in points})
         finding = f"A risk is above its TLS in {len(breaches)} of the {shown} months shown."
-    text = f"{ref('fig-trend')} follows the risks month by month. {finding} {_method(assessment, points)}"
+    text = (
+        f"{ref('fig-trend')} follows the risks month by month. {finding} "
+        f"{_method(assessment, points)}"
+    )
     caption = "The risks by month, against the TLS."
     if any(point.interval for point in points):
         caption += " Bars are 95% intervals."
@@ -53,7 +56,10 @@ def _method(assessment: Assessment, points: list[Point]) -> str:
         if len(assessment.period) > 1:
             text += " The last point can therefore differ from the estimate for the whole period."
     elif sample := assessment.data.sample:
-        text += f" The traffic is held at the sample of {sample.period.label}, so only reports move a line."
+        text += (
+            f" The traffic is held at the sample of {sample.period.label}, so only "
+            "reports move a line."
+        )
     elif "passing_frequencies" not in assessment.data.tables:
         text += " The traffic is held as the summary tables give it, so only reports move a line."
     if len(points) < len(assessment.trend):
@@ -62,7 +68,7 @@ def _method(assessment: Assessment, points: list[Point]) -> str:
 
 
 def _chart(points: list[Point]) -> go.Figure:
-    chart = style.figure("Month", f"Risk ({UNIT})", log_y=True, height=440)
+    chart = style.figure("Month", f"Risk ({UNIT})", log_y=True, height=480)
     order = list(dict.fromkeys(point.label for point in points))
     ranked = sorted(points, key=lambda point: order.index(point.label))
     for n, (label, group) in enumerate(groupby(ranked, key=lambda point: point.label)):
@@ -89,8 +95,12 @@ def _chart(points: list[Point]) -> go.Figure:
         )
     chart.update_xaxes(type="category")
     targets = {point.tls: point.key.endswith("technical_risk") for point in reversed(points)}
+    ends = [short_month(point.month) for point in (points[0], points[-1])]
     for tls, technical in targets.items():
-        style.add_tls(chart, tls, name="Technical TLS" if technical else "TLS")
+        # Named in the legend, as a label on the line would lie among the risks.
+        name = f"{'Technical TLS' if technical else 'TLS'} {number(tls)}"
+        line = {"color": style.TLS_COLOUR, "dash": "dot" if technical else "dash"}
+        chart.add_scatter(x=ends, y=[tls, tls], mode="lines", line=line, name=name)
     return chart
 
 
@@ -130,7 +140,8 @@ def changes(assessment: Assessment) -> list[Block]:
     formats = {"Before": precise, "Now": precise, "Effect on the risk": _signed}
     text = (
         f"Against the previous report ({escape(assessment.previous.label)}), "
-        f"{escape(listed(map(_moved, moved)))}. {ref('tab-changes')} splits each change among its causes."
+        f"{escape(listed(map(_moved, moved)))}. {ref('tab-changes')} splits each "
+        "change among its causes."
     )
     caption = (
         f"Causes of the change since the previous report. Effects are in {UNIT}, are averaged over "

@@ -13,7 +13,7 @@ def span(interval: Interval | None) -> str:
 def remark(line: Verdict) -> str:
     """The verdict, which stays with the estimate even where its interval crosses the target."""
     if line.interval_crosses_tls:
-        return f"{line.verdict}; interval crosses it"
+        return f"{line.verdict} (interval crosses TLS)"
     return line.verdict or "No target of its own"
 
 

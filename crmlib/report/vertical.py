@@ -1,18 +1,12 @@
-"""The vertical chapter's technical risk: its parts, the passings, the crossings and the overlaps."""
+"""The vertical chapter's technical risk: its parts, passings, crossings and overlaps."""
 
 import numpy as np
 import pandas as pd
 
 from crmlib.assessment import hot_spots
 from crmlib.assessment.assess import Assessment
-from crmlib.assessment.vertical import (
-    EQUIVALENT,
-    OCCUPANCY,
-    OPPOSITE,
-    SAME,
-    VerticalCase,
-    equivalent_of,
-)
+from crmlib.assessment.vertical import VerticalCase
+from crmlib.assessment.vertical_formula import EQUIVALENT, OCCUPANCY, OPPOSITE, SAME, equivalent_of
 from crmlib.inputs.period import Period
 from crmlib.report import cases, deviation_fits, events, maps, style
 from crmlib.report.blocks import Block, Figure, Paragraph, Table
@@ -48,9 +42,15 @@ def _parts(case: VerticalCase, tag: str) -> list[Block]:
             "Remark": [remark(line) for line in lines],
         }
     )
-    text = f"{ref(f'tab-vertical{tag}')} splits the risk between flights on one route and flights that cross."
+    text = (
+        f"{ref(f'tab-vertical{tag}')} splits the risk between flights on one route "
+        "and flights that cross."
+    )
     if technical := risks.get("technical_risk"):
-        text += f" Crossings give {percent(risks['technical_risk_crossing'] / technical)} of the technical risk."
+        text += (
+            f" Crossings give {percent(risks['technical_risk_crossing'] / technical)} of the "
+            "technical risk."
+        )
     return [
         Paragraph(text),
         Table(frame, f"The vertical risk, in {UNIT}.", f"tab-vertical{tag}", total_row=True),
@@ -70,23 +70,36 @@ def _passings(case: VerticalCase) -> list[Block]:
     p, counted, blocks = case.parameters, case.evidence.counted, list[Block]()
     if counted:
         hours, opposite, same = (counted.daily[key].sum() for key in ("hours", "opposite", "same"))
-        rule = "On each segment, a passing is a change of order between two flights 1,000 ft apart. One at a segment's end counts a half."
+        rule = (
+            "On each segment, a passing is a change of order between two flights 1,000 ft apart. "
+            "One at a segment's end counts a half."
+        )
         if counted.from_tracks:
-            rule = "A passing is a pair 1,000 ft apart that comes abeam within 5 NM, on tracks that differ by under 5° or over 175°."
+            rule = (
+                "A passing is a pair 1,000 ft apart that comes abeam within 5 NM, on tracks that "
+                "differ by under 5° or over 175°."
+            )
         blocks.append(
             Paragraph(
-                f"{rule} In {number(hours)} flight hours there were {number(opposite, 9)} in opposite "
+                f"{rule} In {number(hours)} flight hours there were "
+                f"{number(opposite, 9)} in opposite "
                 f"directions and {number(same, 9)} in the same direction."
             )
         )
     if EQUIVALENT not in p:
         return [*blocks, Paragraph("The inputs do not give the passing frequency.")]
-    text = f"The sizes and speeds give {quantity(case, 'factor_opposite')} and {quantity(case, 'factor_same')}."
+    text = (
+        f"The sizes and speeds give {quantity(case, 'factor_opposite')} and "
+        f"{quantity(case, 'factor_same')}."
+    )
     if p.settled[EQUIVALENT].basis == "derived":
         both = listed(f"{quantity(case, name)} ({origin(case, name)})" for name in (OPPOSITE, SAME))
         text += f" With {both}, the equivalent frequency is {quantity(case, EQUIVALENT)}."
     else:
-        text += f" The equivalent frequency is {quantity(case, EQUIVALENT)} ({origin(case, EQUIVALENT)})."
+        text += (
+            f" The equivalent frequency is {quantity(case, EQUIVALENT)} "
+            f"({origin(case, EQUIVALENT)})."
+        )
     return [*blocks, Paragraph(text)]
 
 
@@ -147,7 +160,8 @@ def _segments(case: VerticalCase, tag: str) -> list[Block]:
     label = f"tab-segments{tag}"
     text = (
         f"{ref(label)} gives the passings by {noun.lower()}. The most are at "
-        f"{escape(ranked['place'].iloc[0])}, which has {percent(ranked['weight'].iloc[0] / weight.sum())} of them."
+        f"{escape(ranked['place'].iloc[0])}, which has "
+        f"{percent(ranked['weight'].iloc[0] / weight.sum())} of them."
     )
     caption = f"Passings, and their frequency per flight hour, by {noun.lower()}."
     if len(ranked) > _MOST_SEGMENTS:
@@ -168,7 +182,10 @@ def _crossings(case: VerticalCase, tag: str) -> list[Block]:
     if (angles := case.angles) is None:
         return [Paragraph(f"{text} Crossings therefore add nothing to the risk.")]
     risk, chief = angles["risk"].sum(), angles["risk"].idxmax()
-    finding = f"Crossings at about {chief:g}° carry {percent(angles['risk'].max() / risk)} of the crossing risk."
+    finding = (
+        f"Crossings at about {chief:g}° carry {percent(angles['risk'].max() / risk)} of the "
+        "crossing risk."
+    )
     titles = {
         OCCUPANCY: r"$E_z(\theta)$",
         "crossing_overlap": r"$P_h(\theta)$",
@@ -187,7 +204,10 @@ def _crossings(case: VerticalCase, tag: str) -> list[Block]:
     chart.add_bar(x=angles.index, y=100 * angles["risk"] / risk).update_xaxes(
         range=[0, 180], dtick=30
     )
-    text += f" {ref(f'tab-crossings{tag}')} works out the risk at each angle. {finding[:-1]} ({ref(f'fig-crossings{tag}')})."
+    text += (
+        f" {ref(f'tab-crossings{tag}')} works out the risk at each angle. {finding[:-1]} "
+        f"({ref(f'fig-crossings{tag}')})."
+    )
     return [
         Paragraph(text),
         Table(
@@ -219,12 +239,17 @@ def _overlaps(case: VerticalCase, tag: str) -> list[Block]:
         name = "same_route_overlap"
         blocks = [
             Paragraph(
-                "Passings of tracks are counted within a corridor of 5 NM either side, so the lateral "
-                f"overlap is the share of those passings that overlap: {quantity(case, name)} ({origin(case, name)})."
+                "Passings of tracks are counted within a corridor of 5 NM either "
+                "side, so the lateral "
+                f"overlap is the share of those passings that overlap: {quantity(case, name)} "
+                f"({origin(case, name)})."
             )
         ]
     name = "adjacent_level_overlap"
-    text = f"Flights 1,000 ft apart overlap vertically with {quantity(case, name)} ({origin(case, name)})."
+    text = (
+        f"Flights 1,000 ft apart overlap vertically with {quantity(case, name)} "
+        f"({origin(case, name)})."
+    )
     if errors := case.settings.height_keeping:
         shapes = listed(
             f"{part.shape.replace('-', ' ')} with a standard deviation of {number(part.sd_ft)} ft"
@@ -245,7 +270,10 @@ def risk_map(assessment: Assessment) -> list[Block]:
             return []
         drawn = spots.head(_MOST_MARKERS)
         first, label = spots.iloc[0], f"fig-vertical-map{tag}"
-        finding = f"The largest share of the technical risk, {percent(first['share'])}, lies at {first['place']}."
+        finding = (
+            f"The largest share of the technical risk, {percent(first['share'])}, lies at "
+            f"{first['place']}."
+        )
         caption = "Where the technical risk lies. Among markers of one kind, area goes with risk."
         if len(drawn) < len(spots):
             caption += f" The largest {count(len(drawn), 'share')} are drawn."

@@ -28,15 +28,20 @@ def intervals(assessment: Assessment) -> list[Block]:
     if not any(case.intervals for case in cases):
         return [
             Paragraph(
-                "No interval can be given. The risks rest on assumed values, or on data too few or too summarised to resample."
+                "No interval can be given. The risks rest on assumed values, or on data too few or "
+                "too summarised to resample."
             )
         ]
     blocks: list[Block] = [
         Paragraph(
-            f"Each interval is the middle 95% of {number(options.draws)} seeded recalculations, widened "
-            "if need be to hold the estimate. In each, what was counted is drawn afresh: whole days of "
-            "traffic where there are enough, and counts of events from their sampling distributions. "
-            "An interval therefore shows sampling error alone. It says nothing of an assumed value, of "
+            f"Each interval is the middle 95% of {number(options.draws)} seeded "
+            "recalculations, widened "
+            "if need be to hold the estimate. In each, what was counted is drawn "
+            "afresh: whole days of "
+            "traffic where there are enough, and counts of events from their sampling "
+            "distributions. "
+            "An interval therefore shows sampling error alone. It says nothing of "
+            "an assumed value, of "
             "the choice of model, or of events that were never reported."
         ),
         Items([escape(_covers(case)) for case in cases]),
@@ -46,8 +51,10 @@ def intervals(assessment: Assessment) -> list[Block]:
     ):
         blocks.append(
             Paragraph(
-                "The lateral estimate already uses an upper limit for the probability of a gross error, "
-                "while the interval draws that probability from its whole distribution. The estimate "
+                "The lateral estimate already uses an upper limit for the "
+                "probability of a gross error, "
+                "while the interval draws that probability from its whole "
+                "distribution. The estimate "
                 "therefore lies towards the top of its interval, and is not its middle."
             )
         )
@@ -99,7 +106,8 @@ def _tornado(found: Sensitivity, n: int) -> list[Block]:
     name, (lower, higher) = next(iter(swings.items()))
     finding = f"The {risk_name(found.label)} is most sensitive to the {GLOSSARY[name].in_words}."
     text = (
-        f"{escape(finding[:-1])} ({ref(f'fig-tornado-{n}')}). With that {percent(STEP)} lower the risk is "
+        f"{escape(finding[:-1])} ({ref(f'fig-tornado-{n}')}). With that "
+        f"{percent(STEP)} lower the risk is "
         f"{number(lower)}, and with it {percent(STEP)} higher, {number(higher)}."
     )
     breaching = [
@@ -145,7 +153,8 @@ def headroom(assessment: Assessment) -> list[Block]:
         finding = f"The {name} reaches its TLS when traffic {by}."
     text = (
         "More traffic gives each flight more neighbours. If routes, levels and the rate of errors "
-        f"stay as they are, each risk grows in proportion ({ref('tab-headroom')}). {escape(finding)}"
+        f"stay as they are, each risk grows in proportion ({ref('tab-headroom')}). "
+        f"{escape(finding)}"
     )
     table = Table(
         frame,
@@ -164,19 +173,23 @@ def _limits(room: Headroom) -> list[str]:
     name, said = risk_name(room.label), []
     if room.least_spacing_nm:
         said.append(
-            f"The least route spacing at which the {name} meets the TLS is {room.least_spacing_nm:g} NM, if the occupancy stays as it is."
+            f"The least route spacing at which the {name} meets the TLS is "
+            f"{room.least_spacing_nm:g} NM, if the occupancy stays as it is."
         )
     if room.further_deviations:
         said.append(
-            f"The {name} would pass the TLS with {count(room.further_deviations, 'more large lateral deviation')} in the window."
+            f"The {name} would pass the TLS with "
+            f"{count(room.further_deviations, 'more large lateral deviation')} in the window."
         )
     if room.least_minimum_nm:
         said.append(
-            f"The least minimum at which the {name} meets the TLS is {room.least_minimum_nm:g} NM, if every gap moves by as much as the minimum does."
+            f"The least minimum at which the {name} meets the TLS is {room.least_minimum_nm:g} NM, "
+            "if every gap moves by as much as the minimum does."
         )
     if room.further_seconds is not None:
         said.append(
-            f"The {name} would pass the TLS with {number(room.further_seconds)} more seconds flown at a wrong level in twelve months."
+            f"The {name} would pass the TLS with {number(room.further_seconds)} more seconds flown "
+            "at a wrong level in twelve months."
         )
     return said
 
@@ -203,10 +216,15 @@ def scenarios(assessment: Assessment) -> list[Block]:
     )
     finding = "No scenario takes a risk from below its TLS to above it."
     if breaching:
-        finding = f"{len(breaching)} of the {count(len(notes), 'scenario')} would take a risk above its TLS."
+        finding = (
+            f"{len(breaching)} of the {count(len(notes), 'scenario')} would take a "
+            "risk above its TLS."
+        )
     text = (
-        f"{ref('tab-scenarios')} sets each scenario beside the base case. The traffic is the same in "
-        f"all: another spacing keeps the occupancy, and another minimum moves every gap with it. {finding}"
+        f"{ref('tab-scenarios')} sets each scenario beside the base case. The "
+        "traffic is the same in "
+        "all: another spacing keeps the occupancy, and another minimum moves "
+        f"every gap with it. {finding}"
     )
     blocks: list[Block] = [
         Paragraph(text),
