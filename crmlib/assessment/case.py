@@ -167,7 +167,7 @@ class Section:
         )
 
     def risk(self, part: str = "risk") -> float | None:
-        """The highest of the cases' risks. Unknown if one of them is, unless another is too high."""
+        """The highest of the cases' risks. Unknown if one is, unless another is too high."""
         case = self.highest(part)
         risk, tls = case.risks.get(part), case.targets.get(part)
         whole = all(part in other.risks for other in self.cases)

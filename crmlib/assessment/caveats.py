@@ -75,7 +75,7 @@ def _of_inputs(data: Data) -> Iterator[str]:
     if (table := data.tables.get("cross_track_deviations")) is not None:
         seen = int(table.frame["count"].sum())
         if seen < deviations.FEWEST_FOR_A_FIT:
-            yield f"The {seen} measured cross-track deviations are too few to fit, and are not used."
+            yield f"The {seen} measured cross-track deviations are too few to fit, so are not used."
 
 
 def _of_fleet(data: Data, cases: list[Case]) -> Iterator[str]:
@@ -109,8 +109,9 @@ def _of_lateral(case: LateralCase) -> Iterator[str]:
         closest = counted.places.loc[counted.places["spacing_nm"].idxmin()]
         if closest["spacing_nm"] < 0.9 * p["separation_nm"] and case.modelled:
             yield (
-                f"{closest['fix_a']} and {closest['fix_b']} are {closest['spacing_nm']:.0f} NM apart, "
-                f"less than the {p['separation_nm']:g} NM for which the lateral risk is worked out."
+                f"{closest['fix_a']} and {closest['fix_b']} are {closest['spacing_nm']:.0f} NM "
+                f"apart, less than the {p['separation_nm']:g} NM for which the lateral risk is "
+                "worked out."
             )
     if estimate := p.settled[OVERLAP].overrides:
         if case.risk <= case.settings.tls < case.risk_with(adjacent_route_overlap=estimate.value):
@@ -137,7 +138,7 @@ def _of_fit(case: LateralCase) -> Iterator[str]:
         )
     heaviest = max(case.overlap_of(fit.mixture) for fit in measured.fits.values())
     if case.risk <= case.settings.tls < case.risk_with(adjacent_route_overlap=heaviest):
-        yield "A heavier-tailed fit to the same deviations would put the lateral risk above the TLS."
+        yield "A heavier-tailed fit to these deviations would put the lateral risk above the TLS."
 
 
 def _of_longitudinal(case: OvertakeCase | AdsCCase) -> Iterator[str]:
@@ -152,7 +153,8 @@ def _of_longitudinal(case: OvertakeCase | AdsCCase) -> Iterator[str]:
     if gaps.share_under_minimum:
         yield f"The table of initial separations has gaps under {minimum}. They are left out."
     if case.risk is not None and isinstance(case, OvertakeCase) and gaps.daily is not None:
-        if (pairs := int(gaps.daily[:, case.counted].sum())) < FEW_PAIRS:
+        pairs = int(gaps.daily[:, case.counted].sum())
+        if pairs < FEW_PAIRS:
             yield f"The sample is small: the number of closely following pairs is only {pairs}."
 
 
@@ -176,9 +178,10 @@ def _of_vertical(case: VerticalCase) -> Iterator[str]:
             )
         if reports.stale:
             yield (
-                f"The height deviation file has no report or nil return for {reports.window.label}, "
-                "though it has some for other months. Confirm that it is up to date."
+                "The height deviation file has no report or nil return for "
+                f"{reports.window.label}, though it has some for other months. Confirm that it is "
+                "up to date."
             )
         if "missing_duration_s" in case.parameters:
             seconds = case.parameters["missing_duration_s"]
-            yield f"Height deviations reported without a duration are assumed to last {seconds:g} s."
+            yield f"Height deviations with no duration are assumed to last {seconds:g} s."

@@ -79,10 +79,11 @@ def read_previous(edition: Edition) -> Previous | None:
 
 def _record(stored: dict[str, Any]) -> Record:
     parts = ("risk", "technical_risk", "operational_risk")
+    parameters = stored.get("parameters", {})
     return Record(
         stored.get("model"),
         {part: float(stored[part]) for part in parts if stored.get(part) is not None},
-        {name: float(one["value"]) for name, one in stored.get("parameters", {}).items()},
+        {name: float(one["value"]) for name, one in parameters.items() if one.get("used", True)},
     )
 
 

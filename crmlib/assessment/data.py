@@ -159,7 +159,8 @@ def _check_names(edition: Edition, network: Network | None) -> None:
             problem = f"route '{route}' is not in the routes file"
             raise edition.error(keys, problem, suggest(route, network.routes))
         if fix is not None and fix not in network.routes[route]:
-            cure = f"List each pair's fixes in the order of its routes. {suggest(fix, network.routes[route])}"
+            nearest = suggest(fix, network.routes[route])
+            cure = f"List each pair's fixes in the order of its routes. {nearest}"
             raise edition.error(keys, f"fix '{fix}' is not on route {route}", cure)
 
 

@@ -146,7 +146,8 @@ def _annual_hours(data: Data, months: pd.DataFrame | None) -> Found | None:
     """The hours of the whole airspace, which is what the reports cover, in twelve months."""
     if data.sample and data.sample.hours:
         days = int(np.ptp(data.sample.days)) + 1
-        source = f"Scaled up from {data.sample.hours:,.0f} hours, taken as {days} whole day{'s' * (days > 1)}"
+        span = f"{days} whole day{'s' * (days > 1)}"
+        source = f"Scaled up from {data.sample.hours:,.0f} hours, taken as {span}"
         return Found(data.sample.hours * 365.25 / days, source)
     hours = pd.Series() if months is None else months["hours"].dropna().tail(12)
     if not hours.sum():

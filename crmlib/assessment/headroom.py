@@ -62,7 +62,7 @@ def _limits(case: Case, risk: float, tls: float) -> dict:
 
 def _least_setting(case: Case, name: str, tls: float) -> float | None:
     """The least distance, to a tenth of a mile and up to 500 NM, that meets the target."""
-    tenths = _first(lambda n: case.changed(**{name: n / 10}).risks["risk"] <= tls, 5000)
+    tenths = _first(lambda n: case.changed(None, **{name: n / 10}).risks["risk"] <= tls, 5000)
     return tenths and tenths / 10
 
 

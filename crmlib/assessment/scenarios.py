@@ -133,7 +133,7 @@ def _lateral(case: LateralCase, scenario: Scenario, notes: list[str]) -> dict[st
 def _vertical(case: VerticalCase, scenario: Scenario, notes: list[str]) -> dict[str, Values]:
     p = case.parameters
     opposite, same = p[OPPOSITE], p[SAME]
-    if p.settled[EQUIVALENT].basis != "derived":
+    if not case.knows_directions:
         notes.append(
             "Only the equivalent passing frequency is known; all of it is taken as opposite."
         )
@@ -152,7 +152,7 @@ def _vertical(case: VerticalCase, scenario: Scenario, notes: list[str]) -> dict[
             opposite * head_on / p["same_route_overlap"],
             same * following / p["same_route_overlap"],
         )
-    return {EQUIVALENT: equivalent_of(p.values(), opposite, same)}
+    return {EQUIVALENT: equivalent_of(p.values(), opposite, same), SAME: same}
 
 
 def _same_route_overlaps(

@@ -10,14 +10,26 @@ from crmlib.assessment import defaults, deviations, fleet, vertical_draws
 from crmlib.assessment.case import Case
 from crmlib.assessment.encounters import ANGLES_DEG, VerticalEvidence
 from crmlib.assessment.parameters import Found, apply
-from crmlib.assessment.resampling import Draws, ratio
-from crmlib.assessment.vertical_formula import EQUIVALENT, OCCUPANCY, OPPOSITE, SAME, equivalent_of, factors, mean_crossing, risks_of
+from crmlib.assessment.resampling import Draws
+from crmlib.assessment.vertical_formula import (
+    EQUIVALENT,
+    OCCUPANCY,
+    OPPOSITE,
+    SAME,
+    equivalent_of,
+    factors,
+    mean_crossing,
+    risks_of,
+)
 from crmlib.inputs.period import Period
 from crmlib.inputs.sections import VerticalSettings
 from crmlib.models import vertical
 from crmlib.models.arrays import Values
 from crmlib.models.distributions import DoubleExponential, Mixture, Normal
 from crmlib.models.units import FEET_PER_NM, LEVEL_SPACING_FT
+
+_MEETINGS = "flights that pass or cross each other 1,000 ft apart"
+
 
 class VerticalCase(Case):
     """`month` and `crossing_month` are the worst months, and `angles` the latter's table."""
@@ -27,7 +39,7 @@ class VerticalCase(Case):
         *("adjacent_level_overlap", "same_level_overlap", "same_route_overlap", *fleet.SIZES),
         *("aircraft_diameter_nm", *defaults.VERTICAL_SPEEDS, "vertical_speed_kt", EQUIVALENT),
         *(OCCUPANCY, "crossing_overlap", "crossing_speed_kt", "annual_flight_hours"),
-        *("deviation_seconds", "levels_crossed", "climb_rate_kt"),
+        *("deviation_seconds", "levels_crossed", "climb_rate_kt", SAME),
     )
     evidence: VerticalEvidence
     settings: VerticalSettings
@@ -51,7 +63,15 @@ class VerticalCase(Case):
             idle["levels_crossed"] = 0.0
             if self.events.empty:
                 idle["annual_flight_hours"] = 1.0
-        return dict.fromkeys(self.direct, math.nan) | idle | self.parameters.values()
+        values = dict.fromkeys(self.direct, math.nan) | idle | self.parameters.values()
+        # An equivalent frequency that is given whole counts as all opposite.
+        return values if self.knows_directions else values | {SAME: 0.0}
+
+    @property
+    def knows_directions(self) -> bool:
+        """Whether the equivalent passing frequency comes from those of the two directions."""
+        equivalent = self.parameters.settled.get(EQUIVALENT)
+        return equivalent is not None and equivalent.basis == "derived"
 
     @property
     def targets(self) -> dict[str, float | None]:
@@ -96,7 +116,9 @@ class VerticalCase(Case):
             source = f"Fit to the abeam distances of {fit.observations:,} passings"
             share = Found(overlapping / in_corridor, source)
         elif len(abeam) and np.mean(abeam <= wingspan) > defaults.SAME_ROUTE_OVERLAP.value:
-            share = Found(np.mean(abeam <= wingspan), "Share of the passings seen to overlap")
+            share = Found(
+                float(np.mean(abeam <= wingspan)), "Share of the passings seen to overlap"
+            )
         p.settle("same_route_overlap", share, defaults.SAME_ROUTE_OVERLAP)
 
     def _modelled_overlap(self, distance_ft: Values) -> Values:
@@ -146,7 +168,7 @@ class VerticalCase(Case):
         whole = p.assumed(EQUIVALENT) or (
             math.isfinite(tabulated.value) and not (p.assumed(OPPOSITE) or p.assumed(SAME))
         )
-        needs = "flights that pass or cross each other 1,000 ft apart, or a table of the period's passing frequencies"
+        needs = f"{_MEETINGS}, or a table of the period's passing frequencies"
         opposite = p.settle(OPPOSITE, found.get("opposite"), needs=needs, used=not whole)
         same = p.settle(SAME, found.get("same"), needs=needs, used=not whole)
         if whole and math.isfinite(tabulated.value):
@@ -188,9 +210,7 @@ class VerticalCase(Case):
                 source = f"Counted for {Period.parse(self.crossing_month).label}"
                 source += f", the worst of {len(table)} months" if len(table) > 1 else ""
             estimate = Found(float(shares.sum()), source)
-        needs = (
-            "flights that pass or cross each other 1,000 ft apart, or a table of crossing occupancy"
-        )
+        needs = f"{_MEETINGS}, or a table of crossing occupancy"
         if not (occupancy := p.settle(OCCUPANCY, estimate, needs=needs)) > 0:
             return
         source = "Averaged over the crossing angles"

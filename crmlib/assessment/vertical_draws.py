@@ -6,7 +6,14 @@ import numpy as np
 
 from crmlib.assessment.encounters import ANGLES_DEG, Counted
 from crmlib.assessment.resampling import Draws, ratio
-from crmlib.assessment.vertical_formula import EQUIVALENT, OCCUPANCY, OPPOSITE, SAME, equivalent_of, mean_crossing
+from crmlib.assessment.vertical_formula import (
+    EQUIVALENT,
+    OCCUPANCY,
+    OPPOSITE,
+    SAME,
+    equivalent_of,
+    mean_crossing,
+)
 from crmlib.models.arrays import Values
 
 if TYPE_CHECKING:
@@ -50,7 +57,7 @@ def _passings(case: "VerticalCase", counted: Counted, draws: Draws) -> dict[str,
         else:
             draws.note("the day-to-day variation of the passings")
             frequencies.append(2 * ratio(weights, passed, hours))
-    return {EQUIVALENT: equivalent_of(p.values(), *frequencies)}
+    return {EQUIVALENT: equivalent_of(p.values(), *frequencies), SAME: frequencies[1]}
 
 
 def _crossings(case: "VerticalCase", counted: Counted, draws: Draws) -> dict[str, Values]:

@@ -38,15 +38,16 @@ def _crossing_levels(values: Mapping[str, Values], levels: Values) -> np.ndarray
     seconds = vertical.level_crossing_seconds(values["aircraft_height_nm"], values["climb_rate_kt"])
     weighted = levels * seconds * values["same_level_overlap"]
     overlap = vertical.operational_overlap(weighted, values["annual_flight_hours"])
-    return _risks({**values, "vertical_speed_kt": values["climb_rate_kt"]}, overlap)
+    climbing = {**values, "vertical_speed_kt": values["climb_rate_kt"]}
+    # The faster vertical motion raises K(same) far more than K(opp).
+    gained = equivalent_of(climbing, 0.0, values[SAME]) - equivalent_of(values, 0.0, values[SAME])
+    return _risks(climbing | {EQUIVALENT: values[EQUIVALENT] + gained}, overlap)
 
 
 def risks_of(values: Mapping[str, Values]) -> dict[str, Values]:
     """The total risk, and its technical and operational parts on one route and at crossings."""
     technical = _risks(values, values["adjacent_level_overlap"])
-    off = vertical.operational_overlap(
-        values["deviation_seconds"], values["annual_flight_hours"]
-    )
+    off = vertical.operational_overlap(values["deviation_seconds"], values["annual_flight_hours"])
     level, through = _risks(values, off), _crossing_levels(values, values["levels_crossed"])
     same_route, crossing = level[0] + through[0], level[1] + through[1]
     return {

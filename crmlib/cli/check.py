@@ -52,9 +52,8 @@ def check(
         _report(kind, ledger)
     if (fleet := assessment.data.fleet) is not None:
         for row in fleet[fleet["stand_in"].notna()].itertuples():
-            print(
-                f"Unknown type {row.aircraft_type} ({row.share:.1%} of flights): {row.stand_in} stands in."
-            )
+            share = f"{row.share:.1%} of flights"
+            print(f"Unknown type {row.aircraft_type} ({share}): {row.stand_in} stands in.")
     for caveat in assessment.caveats:
         print(f"Note: {caveat}")
     if csv:

@@ -103,7 +103,9 @@ def _plain(node: yaml.Node, keys: Keys, lines: dict[Keys, int], path: Path) -> A
             mapping[key] = {}  # A bare `vertical:` asks for the section.
         elif key in GLOSSARY or keys[-1:] == ("assume",):
             # A default must not quietly stand in for a figure that someone meant to fill in.
-            raise error_at(path, lines, (*keys, key), "no value is given", "Give one, or remove the key.")
+            raise error_at(
+                path, lines, (*keys, key), "no value is given", "Give one, or remove the key."
+            )
     return mapping
 
 

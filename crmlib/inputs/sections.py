@@ -157,6 +157,17 @@ class Longitudinal(LongitudinalSettings):
 
     cases: list[LongitudinalSettings] = Field([], description="Cases, each overriding the section.")
 
+    @model_validator(mode="after")
+    def _some_separations_count(self) -> Self:
+        for case in self.each_case():
+            if case.model == "overtake" and case.minimum_nm > case.maximum_nm:
+                problem = (
+                    f"the minimum, {case.minimum_nm:g} NM, is above the largest separation "
+                    f"counted, {case.maximum_nm:g} NM"
+                )
+                raise Mistake(problem, "Raise 'maximum_nm'.")
+        return self
+
 
 class HeightErrors(Model):
     """One component of the distribution of an aircraft's total vertical error."""

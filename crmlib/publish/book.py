@@ -177,20 +177,20 @@ def _write_printed(book: "Book", formats: list[str], folder: Path) -> list[str]:
         if name == "pdf":
             from crmlib.publish.pdf import write_pdf
 
-            warnings += write_pdf(book, path) or []
+            warnings += write_pdf(book, path)
         elif name == "docx":
             from crmlib.publish.word import write_word
 
-            warnings += write_word(book, path) or []
+            warnings += write_word(book, path)
         elif name == "slides":
             from crmlib.publish.slides import write_slides
 
-            warnings += write_slides(book, path.parent) or []
+            write_slides(book, path.parent)
         else:
             from crmlib.publish.workbook import write_workbook
 
             results = "{}" if book.course else (folder / "results.json").read_bytes()
-            warnings += write_workbook(book, json.loads(results), path) or []
+            write_workbook(book, json.loads(results), path)
     return list(dict.fromkeys(warnings))
 
 

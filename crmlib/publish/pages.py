@@ -146,7 +146,7 @@ class Page:
         return self._exhibit(table, "Table", content)
 
     def _exhibit(self, item: ms.Table | ms.Figure | ms.Image, kind: str, content: str) -> str:
-        name = f"<strong>{kind} {item.number}.</strong> " if item.number else ""
+        name = f"<strong>{kind} {item.number}:</strong> " if item.number else ""
         caption = f"<figcaption>{name}{self._html(item.caption)}</figcaption>" if name else ""
         inside = caption + content if kind == "Table" else content + caption
         return f'<figure class="crm-exhibit"{_id(item.label)}>{inside}</figure>'

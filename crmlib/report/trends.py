@@ -95,12 +95,12 @@ def _chart(points: list[Point]) -> go.Figure:
         )
     chart.update_xaxes(type="category")
     targets = {point.tls: point.key.endswith("technical_risk") for point in reversed(points)}
-    ends = [short_month(point.month) for point in (points[0], points[-1])]
+    span = [short_month(point.month) for point in (points[0], points[-1])]
     for tls, technical in targets.items():
         # Named in the legend, as a label on the line would lie among the risks.
         name = f"{'Technical TLS' if technical else 'TLS'} {number(tls)}"
         line = {"color": style.TLS_COLOUR, "dash": "dot" if technical else "dash"}
-        chart.add_scatter(x=ends, y=[tls, tls], mode="lines", line=line, name=name)
+        chart.add_scatter(x=span, y=[tls, tls], mode="lines", line=line, name=name)
     return chart
 
 

@@ -34,8 +34,10 @@ def test_the_best_fit_recovers_the_radar_distribution_about_its_median(tmp_path)
 
 
 def test_a_light_tail_far_past_the_data_is_flagged(tmp_path):
-    values = np.random.default_rng(8).laplace(0, 0.6, 3000)
-    found = measured(tmp_path, values, separation_nm=11.5, deviation_model="normal-mixture")
+    values = stats.laplace.ppf((np.arange(1000) + 0.5) / 1000, scale=0.6)
+    # The ocean reaches the TLS at Py = 5.7e-8. At 9 NM the double exponential gives
+    # 2 × 0.032 × (1 + 15) exp(−15) / 2.4 = 1.3e-7, and normals of σ up to 1.2 NM under 2e-8.
+    found = measured(tmp_path, values, separation_nm=9, deviation_model="normal-mixture")
     said = " ".join(found.caveats)
     assert found.cases[0].verdict == "Below TLS"
     assert "extrapolates far past" in said

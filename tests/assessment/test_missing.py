@@ -125,7 +125,7 @@ def test_levels_crossed_by_hand(tmp_path):
 def test_annual_hours_are_scaled_from_the_sample_and_say_so(tmp_path):
     case = vertical(tmp_path, "", vertical={"assume": {"annual_flight_hours": None}}).cases[0]
     hours = case.parameters.settled["annual_flight_hours"]
-    assert hours.value == near(3677.7 * 365.25 / 31)
+    assert hours.value == near(3677.7 * 365.25 / 30)  # It flies on 30 days of March.
     assert "Scaled up" in hours.source
 
 

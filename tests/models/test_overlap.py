@@ -26,17 +26,12 @@ def by_quadrature(first, second, share, separation, size, start=0.0):
         return (1 - share) * first(y) + share * second(y)
 
     def difference(u):
-        kinks = {c + k for c in (0, u) for k in (0, start, -start, 1, -1, 9, -9)} | {
-            u / 2,
-            -3000,
-            3000,
-        }
-        return sum(
-            integrate.quad(lambda y: density(y) * density(y - u), a, b, epsabs=1e-200, epsrel=1e-9)[
-                0
-            ]
-            for a, b in itertools.pairwise(sorted(kinks))
-        )
+        def both(y):
+            return density(y) * density(y - u)
+
+        kinks = {c + k for c in (0, u) for k in (0, start, -start, 1, -1, 9, -9, 30, -30)}
+        pieces = itertools.pairwise(sorted(kinks | {u / 2, -3000, 3000}))
+        return sum(integrate.quad(both, a, b, epsabs=1e-200, epsrel=1e-9)[0] for a, b in pieces)
 
     ends = (separation - size, separation, separation + size)
     return sum(

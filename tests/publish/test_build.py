@@ -90,7 +90,11 @@ def test_what_the_analyst_added_is_in_every_format(analysts_book):
         page(analysts_book / "html" / name).article.get_text()
         for name in ("index.html", "chapters/mine.html")
     )
-    for text in (html, pdf_text(analysts_book), re.sub("<[^>]+>", "", word)):
+    for text in (
+        html,
+        pdf_text(analysts_book),
+        "".join(re.findall("<w:t(?: [^>]*)?>([^<]*)", word)),
+    ):
         for added in ("Storms closed two routes.", "Storm days", "Radar cover", "Figure F1"):
             assert added in " ".join(text.split())
 

@@ -75,11 +75,11 @@ def add_margins(document: Document, book: ms.Book) -> None:
         line.add_run((book.cover and book.cover.number) or book.title)
     for header, footer in pairs:
         line = _our_line(footer, "Running Footer") or footer.add_paragraph()
-        line.style = document.styles["Running Footer"]
+        line.style = style = document.styles["Running Footer"]
         numbered = re.search(r"\bPAGE\b", header._element.xml + footer._element.xml)
         stops = line.paragraph_format.tab_stops
         stops.clear_all()
-        for stop in line.style.base_style.paragraph_format.tab_stops:
+        for stop in style.base_style.paragraph_format.tab_stops:
             stops.add_tab_stop(stop.position, WD_TAB_ALIGNMENT.CLEAR)
         stops.add_tab_stop(text_width(document), WD_TAB_ALIGNMENT.RIGHT)
         line.add_run(book.notice or "").italic = True

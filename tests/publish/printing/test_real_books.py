@@ -61,7 +61,7 @@ def test_every_format_has_the_same_tables_and_figures(demo_book, pages):
     assert {name for name in names if name.startswith("Table")} <= set(cells(demo_book))
     sources = (path.read_text("utf-8") for path in (demo_book / "html").rglob("*.html"))
     html = " ".join(BeautifulSoup(source, "html.parser").get_text() for source in sources)
-    assert set(re.findall(r"(?:Table|Figure) [A-Z]?\d+", html.replace("\xa0", " "))) == names
+    assert set(re.findall(r"((?:Table|Figure) [A-Z]?\d+):", html.replace("\xa0", " "))) == names
 
 
 def test_the_workbook_has_the_risks_unrounded_and_no_formula(demo_book, risks):
