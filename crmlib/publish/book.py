@@ -155,17 +155,22 @@ class Builder:
 def _save(assessment: "Assessment", made: Path, snapshot: Path) -> dict[str, Any]:
     """Write the results and the chapters' copy. Returns what an index page says of the book."""
     from crmlib.assessment.snapshot import save
+    from crmlib.report.verdicts import NO_TARGET
 
     assessment.write_results(made / "results.json")
     assessment.write_set_aside(made / "set-aside.csv")
     save(assessment, snapshot)
     edition = assessment.edition
-    keys = ("key", "label", "risk", "tls", "verdict")
+    keys = ("key", "label", "risk", "tls")
+    verdicts = [
+        {key: getattr(line, key) for key in keys} | {"verdict": line.verdict or NO_TARGET}
+        for line in assessment.verdicts()
+    ]
     return {
         "region": edition.region,
         "period": str(edition.period),
         "notice": edition.notice,
-        "verdicts": [{key: getattr(v, key) for key in keys} for v in assessment.verdicts()],
+        "verdicts": verdicts,
     }
 
 

@@ -4,6 +4,7 @@ from crmlib.assessment.case import BELOW, Case, Interval, Verdict
 from crmlib.report.markup import MISSING, escape, listed, number
 
 UNIT = "fatal accidents per flight hour"
+NO_TARGET = "No target of its own"
 
 
 def span(interval: Interval | None) -> str:
@@ -14,7 +15,7 @@ def remark(line: Verdict) -> str:
     """The verdict, which stays with the estimate even where its interval crosses the target."""
     if line.interval_crosses_tls:
         return f"{line.verdict} (interval crosses TLS)"
-    return line.verdict or "No target of its own"
+    return line.verdict or NO_TARGET
 
 
 def risk_name(label: str) -> str:

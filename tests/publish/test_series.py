@@ -5,6 +5,7 @@ from bs4 import BeautifulSoup
 
 from crmlib.report.markup import number
 from tests.support.books import crmbook, small_workspace
+from tests.support.editions import published
 from tests.support.notebooks import AWKWARD, code
 
 SHOWS_ITS_MONTH = (
@@ -16,6 +17,16 @@ SHOWS_ITS_MONTH = (
         "print('Made for', assessment.period.label)"
     ),
 )
+
+
+def test_a_part_of_a_risk_with_no_target_is_listed_without_a_verdict(tmp_path):
+    small_workspace(tmp_path)
+    published("japan-rvsm-2005", tmp_path / "params")
+    said = crmbook("build", "--format", "html", cwd=tmp_path).stdout
+    assert "2 books" in said
+    index = BeautifulSoup((tmp_path / "_build/index.html").read_bytes(), "html.parser")
+    cells = [cell.get_text() for cell in index.select("td")]
+    assert "2.60 × 10⁻⁹No target of its own" in cells  # Amai and Nagaoka's operational risk.
 
 
 def test_a_bad_month_or_edition_stops_no_other_and_is_reported(tmp_path):
