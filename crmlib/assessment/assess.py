@@ -9,7 +9,7 @@ from typing import Any
 from crmlib.assessment import caveats, change, headroom, results, scenarios, sensitivity, trend
 from crmlib.assessment.case import Case, Section, Verdict
 from crmlib.assessment.data import Data
-from crmlib.assessment.sections import assess_section
+from crmlib.assessment.sections import assess_sections
 from crmlib.inputs import ledger
 from crmlib.inputs.edition import Edition
 from crmlib.inputs.edition_file import load_edition
@@ -107,6 +107,4 @@ def assess(edition: str | Path | Edition, period: str | Period | None = None) ->
     loaded = load_edition(edition, period)
     previous = change.read_previous(loaded)
     data = Data.read(loaded)
-    return Assessment(
-        data, {name: assess_section(data, name) for name in loaded.sections}, previous
-    )
+    return Assessment(data, assess_sections(data), previous)

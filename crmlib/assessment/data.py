@@ -1,7 +1,7 @@
 """Everything that an edition's files hold, read and checked against the edition."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import pandas as pd
@@ -53,6 +53,8 @@ class Data:
     aircraft: pd.DataFrame
     samples: dict[str, Sample]
     reported_to: Period
+    #: Each table of flights by type with its sizes. The months of a trend share them.
+    _fleets: dict[str, pd.DataFrame] = field(default_factory=dict)
 
     @classmethod
     def read(cls, edition: Edition) -> "Data":
@@ -108,12 +110,15 @@ class Data:
 
     def fleet_of(self, settings: Settings | None = None) -> pd.DataFrame | None:
         """The flights and size of each aircraft type, in one case or in all."""
+        flown = None
         if self.sample:
             flown = (self.sample.of(settings) if settings else self.sample).count(fleet.types_flown)
-            if flown is not None:
-                return fleet.sized(flown, self.aircraft)
-        listed = self.rows("fleet", settings)
-        return None if listed is None else fleet.sized(listed, self.aircraft)
+        if flown is None and (flown := self.rows("fleet", settings)) is None:
+            return None
+        key = flown.to_csv()
+        if key not in self._fleets:
+            self._fleets[key] = fleet.sized(flown, self.aircraft)
+        return self._fleets[key]
 
     @cached_property
     def fleet(self) -> pd.DataFrame | None:

@@ -57,7 +57,7 @@ def gather(data: Data, settings: VerticalSettings) -> VerticalEvidence:
     counted, speeds = None, dict[str, Found | None]()
     if data.sample:
         sample = data.sample.of(settings)
-        counted = sample.count(_counted)
+        counted = sample.count(count_meetings)
         months, crossing = sample.count(_by_month)
         speeds["ground_speed_kt"] = sample.count(fleet.mean_speed)
         if data.network and (found := sample.count(separations.speed_differences)):
@@ -78,7 +78,7 @@ def gather(data: Data, settings: VerticalSettings) -> VerticalEvidence:
     )
 
 
-def _counted(sample: Sample) -> Counted:
+def count_meetings(sample: Sample) -> Counted:
     passed, crossed = passings(sample.traffic), crossing_time(sample.traffic)
     columns = ["hours", "opposite", "same"]
     cell = sample.day_of(crossed) * len(ANGLES_DEG) + crossed["angle_deg"].to_numpy(int) // 10 - 1
@@ -106,7 +106,7 @@ def _counted(sample: Sample) -> Counted:
 
 def _by_month(sample: Sample) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
     """The monthly frequencies and occupancies, or None if no pair of flights ever met."""
-    counted = sample.count(_counted)
+    counted = sample.count(count_meetings)
     totals = pd.DataFrame(counted.daily).groupby(counted.month_of_day).sum().query("hours > 0")
     if not (totals[["opposite", "same"]].to_numpy().any() or counted.daily_crossing.any()):
         return None, None

@@ -1,5 +1,6 @@
 """From a section's settings to its cases."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 from crmlib.assessment import encounters, occupancy, separations
@@ -27,6 +28,23 @@ def make_case(data: Data, section: str, settings: Any, as_flown: Any = None) -> 
     """One case. Its evidence is gathered under `as_flown`, where those settings differ."""
     evidence = _GATHER[section](data, as_flown or settings)
     return case_type(section, getattr(settings, "model", None))(evidence, settings)
+
+
+def assess_sections(data: Data) -> dict[str, Section]:
+    """Every section that the edition asks for.
+
+    Passings take as long to count as all else, and on tables of their own, so a thread counts them
+    meanwhile.
+    """
+    cases, sections = data.edition.cases("vertical"), {}
+    samples = [data.sample.of(settings) for settings in cases] if data.sample else []
+    with ThreadPoolExecutor(1) as thread:
+        counts = [thread.submit(sample.count, encounters.count_meetings) for sample in samples]
+        for name in data.edition.sections:
+            for count in counts if name == "vertical" else ():
+                count.result()
+            sections[name] = assess_section(data, name)
+    return sections
 
 
 def assess_section(data: Data, section: str) -> Section:

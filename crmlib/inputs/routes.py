@@ -27,23 +27,24 @@ def read_routes(files: Sequence[InputFile], period: Period | None = None) -> Tab
     table = once_each(read_table(files, ROUTES, _fixes), ["route", "fix"])
     frame = table.frame.astype({"route": "str", "fix": "str"})
     _check_positions(frame)
-    routes, repairs = [frame[:0]], []
-    for name, fixes in frame.groupby("route", sort=False):
-        if len(fixes) < 2:
+    points, sequence = _vectors(frame), frame["sequence"].to_numpy(float)
+    order, repairs = list[int](), []
+    for name, rows in frame.groupby("route", sort=False).indices.items():
+        if len(rows) < 2:
             cure = "Add its other fixes, or correct the route's name."
-            raise row_error(fixes.iloc[0], f"route {name} has only one fix", cure)
-        if fixes["sequence"].notna().all():
-            fixes = fixes.sort_values("sequence", kind="stable")
-        elif _doubles_back(points := _vectors(fixes)):
-            order = _along(points)
-            if not _doubles_back(points[order]):
-                fixes = fixes.iloc[order]
+            raise row_error(frame.iloc[rows[0]], f"route {name} has only one fix", cure)
+        if not np.isnan(sequence[rows]).any():
+            rows = rows[np.argsort(sequence[rows], kind="stable")]
+        elif _doubles_back(points[rows]):
+            along = rows[_along(points[rows])]
+            if not _doubles_back(points[along]):
+                rows, fixes = along, frame.iloc[along]
                 reason = (
                     f"As listed, the route doubles back. It was read as {' '.join(fixes['fix'])}"
                 )
                 repairs.append(entries(fixes[:1], "Fixes put in order", "route", name, reason))
-        routes.append(fixes)
-    ordered = pd.concat(routes, ignore_index=True).drop(columns="sequence")
+        order.extend(rows)
+    ordered = frame.iloc[order].reset_index(drop=True).drop(columns="sequence")
     return Table(ordered, table.ledger.extended(repairs=repairs))
 
 

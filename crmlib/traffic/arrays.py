@@ -1,6 +1,7 @@
 """Array idioms that the estimators share."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -11,6 +12,32 @@ def runs(starts: np.ndarray, counts: np.ndarray) -> np.ndarray:
     found = np.repeat(starts - (np.cumsum(counts) - counts), counts)
     found += np.arange(len(found), dtype=np.int32)
     return found
+
+
+def batches(sizes: np.ndarray, about: int) -> list[slice]:
+    """Successive slices whose sizes add up to about so much."""
+    starts = np.flatnonzero(np.diff(np.cumsum(sizes) // about, prepend=-1))
+    return [slice(*ends) for ends in pairwise([*starts, len(sizes)])]
+
+
+def order_within(group: np.ndarray, key: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The order that sorts a key which rises with the group's number, and the sorted key.
+
+    Sorting 16-bit numbers takes linear time, and leaves only short or ordered runs to sort.
+    """
+    shift = max(int(group.max(initial=0)).bit_length() - 16, 0)
+    rough = np.argsort((group >> shift if shift else group).astype(np.uint16), kind="stable")
+    key = key[rough]
+    fine = np.argsort(key, kind="stable")
+    return rough[fine], key[fine]
+
+
+def first_from(keys: np.ndarray, wanted: np.ndarray) -> np.ndarray:
+    """`np.searchsorted`, within just the stretch of the keys that the wanted values span."""
+    if not len(wanted):
+        return np.empty(0, dtype=np.intp)
+    low, high = np.searchsorted(keys, [wanted.min(), wanted.max()])
+    return np.searchsorted(keys[low:high], wanted) + low
 
 
 def codes(names: pd.Series) -> np.ndarray:

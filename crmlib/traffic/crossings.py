@@ -31,18 +31,6 @@ def crossing_time(traffic: Traffic, radius_nm: float = RADIUS_NM) -> pd.DataFram
     return sums[["day", "angle_deg", "place", "latitude", "longitude", "hours"]]
 
 
-def crossing_pairs(traffic: Traffic, radius_nm: float = RADIUS_NM) -> pd.DataFrame:
-    """The same hours by pair of flights: pair (numbered from 0), day, angle_deg and hours.
-
-    Pairs are what a sample of too few days can be resampled by. One that turns has several rows.
-    """
-    close = _crossing(traffic, radius_nm)
-    flight = traffic.legs["flight"].to_numpy(np.int64)
-    both = flight[close["lower"]] * len(traffic.flights) + flight[close["upper"]]
-    each = close[["day", "angle_deg", "hours"]].assign(pair=pd.factorize(both, sort=True)[0])
-    return each.groupby(["pair", "day", "angle_deg"], as_index=False).sum()
-
-
 def _crossing(traffic: Traffic, radius_nm: float) -> pd.DataFrame:
     """The encounters on crossing tracks, with their hours and the middle of their angle's bin."""
     close = encounters(traffic, radius_nm)

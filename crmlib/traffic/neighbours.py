@@ -7,14 +7,13 @@ pairs, never too few: the estimators make the exact test.
 import os
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
-from itertools import pairwise
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from crmlib.models.units import LEVEL_SPACING_FT
-from crmlib.traffic.arrays import runs
+from crmlib.traffic.arrays import batches, first_from, order_within, runs
 from crmlib.traffic.geodesy import EARTH_RADIUS_NM, between, distance_nm, unit_vectors
 
 Indices = NDArray[np.intp]
@@ -75,8 +74,8 @@ class Lanes:
         all_s = start_s.max(initial=0) - start_s.min(initial=0)
         self._span_s = all_s + 2 * duration_s.max(initial=0) + 4 * _MARGIN_S
         clock = lane * self._span_s + start_s
-        self._rows = np.argsort(clock)
-        self._clock, self._duration_s = clock[self._rows], duration_s[self._rows]
+        self._rows, self._clock = order_within(lane, clock)
+        self._duration_s = duration_s[self._rows]
         size = np.bincount(lane, minlength=len(keys))
         first = np.cumsum(size) - size
         self._lanes = pd.DataFrame(
@@ -115,8 +114,8 @@ class Lanes:
     def _search(self, pairs: pd.DataFrame) -> Iterator[tuple[Indices, Indices]]:
         """Look up the legs of the emptier lane of each pair (x is lower, y upper) in the fuller."""
         lower_is_emptier = pairs["size_x"] <= pairs["size_y"]
-        upwards = _batches(pairs[lower_is_emptier], "size_x")
-        downwards = _batches(pairs[~lower_is_emptier], "size_y")
+        upwards = _batches(pairs[lower_is_emptier].sort_values("lane_y"), "size_x")
+        downwards = _batches(pairs[~lower_is_emptier].sort_values("lane_x"), "size_y")
         with threads() as pool:
             found = [*pool.map(lambda batch: self._look_up(batch, "x", "y"), upwards)]
             found += pool.map(lambda batch: self._look_up(batch, "y", "x")[::-1], downwards)
@@ -135,7 +134,7 @@ class Lanes:
         clock, duration_s = self._clock[leg], self._duration_s[leg]
         earliest = clock + column("enters", own).repeat(size) * duration_s + before.repeat(size)
         latest = clock + column("leaves", own).repeat(size) * duration_s + after.repeat(size)
-        low = np.searchsorted(self._clock, earliest)
+        low = first_from(self._clock, earliest)
         # Most legs meet nobody, which the first candidate shows without a second search.
         found = np.flatnonzero(self._clock.take(low, mode="clip") <= latest)
         low = low[found]
@@ -149,9 +148,7 @@ def _in_batches(lower: Indices, upper: Indices) -> Iterator[tuple[Indices, Indic
 
 
 def _batches(pairs: pd.DataFrame, size: str) -> Iterator[pd.DataFrame]:
-    batch = pairs[size].to_numpy().cumsum() // _BATCH
-    for first, end in pairwise([*np.flatnonzero(np.diff(batch, prepend=-1)), len(pairs)]):
-        yield pairs.iloc[first:end]
+    return (pairs.iloc[some] for some in batches(pairs[size].to_numpy(), _BATCH))
 
 
 def near_track_legs(legs: pd.DataFrame, radius_nm: float) -> Iterator[tuple[Indices, Indices]]:

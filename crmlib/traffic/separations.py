@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from crmlib.traffic.arrays import codes, combinations
+from crmlib.traffic.arrays import codes, combinations, order_within
 from crmlib.traffic.sample import Traffic
 
 #: Flights further apart than this at entry say nothing about each other's speed.
@@ -37,9 +37,9 @@ def entry_gaps(traffic: Traffic) -> pd.DataFrame:
     )
 
 
-def speed_differences(traffic: Traffic) -> pd.DataFrame:
-    """Day, gap_minutes and difference_kt of the successive flights up to two hours apart."""
-    gaps = entry_gaps(traffic)[["day", "gap_minutes", "difference_kt"]]
+def speed_differences(gaps: pd.DataFrame) -> pd.DataFrame:
+    """Day, gap_minutes and difference_kt of those `entry_gaps` that last up to two hours."""
+    gaps = gaps[["day", "gap_minutes", "difference_kt"]]
     return gaps[gaps["gap_minutes"] <= _RELATED_MINUTES].reset_index(drop=True)
 
 
@@ -55,8 +55,8 @@ def longest_reporting_distance_nm(traffic: Traffic) -> float:
 def _in_turn(queue: np.ndarray, time_s: np.ndarray, speed_kt: np.ndarray) -> np.ndarray:
     """By queue and time. Of two that enter together the slower leads, whatever the rows' order."""
     key = queue * 2**44 + np.rint(time_s * 1000).astype(np.int64)
-    order = np.argsort(key)
-    same = np.flatnonzero(np.diff(key[order]) == 0)
+    order, in_order = order_within(queue, key)
+    same = np.flatnonzero(np.diff(in_order) == 0)
     tied = np.zeros(len(order), dtype=bool)
     tied[same] = tied[same + 1] = True
     rows = order[tied]

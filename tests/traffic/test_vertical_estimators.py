@@ -9,7 +9,7 @@ import pytest
 from crmlib.inputs.ledger import Ledger
 from crmlib.inputs.period import Period
 from crmlib.traffic import neighbours
-from crmlib.traffic.crossings import crossing_pairs, crossing_time
+from crmlib.traffic.crossings import crossing_time
 from crmlib.traffic.network import Network
 from crmlib.traffic.passings import passings
 from crmlib.traffic.sample import Traffic
@@ -97,16 +97,15 @@ def test_a_right_angle_crossing_without_a_fix():
     assert (row.latitude, row.longitude) == pytest.approx((0, 0.2), abs=1e-3)
 
 
-def test_crossing_time_by_pair():
+def test_a_near_miss_spends_a_chord_within_the_radius():
     """One flight meets two: one dead on, the other 30 s late, which misses by 2.83 NM."""
     flights = [[("WEST", 0, 350), ("EAST", 900, 350)]]
     flights += [
         [("SOUTH", s - 360, fl), ("NORTH", s + 1440, fl)] for s, fl in ((0, 360), (30, 340))
     ]
-    found = crossing_pairs(sample(CROSS, flights)[0])
-    chords_nm = found["hours"] * 2**0.5 * 60.0405 * 8
-    assert found[["pair", "angle_deg"]].to_numpy().tolist() == [[0, 90], [1, 90]]
-    assert chords_nm.tolist() == pytest.approx([10, 2 * (25 - 2.8303**2) ** 0.5], rel=1e-3)
+    (row,) = crossing_time(sample(CROSS, flights)[0]).itertuples()
+    chords_nm = row.hours * 2**0.5 * 60.0405 * 8
+    assert chords_nm == pytest.approx(10 + 2 * (25 - 2.8303**2) ** 0.5, rel=1e-3)
 
 
 def test_a_bend_is_a_crossing_named_by_its_fix():
