@@ -4,6 +4,7 @@ published:
   citation: Han, Kim and Cho, Safety Assessment of RNAV ATS Routes Y711 and Y722, RASMAG/18
   lateral: 4.33e-12
   remarks:
+    - The lateral risk that the paper prints for Y722 is 1.45 × 10⁻¹².
     - >-
       The paper does not print the parameters of its normal mixture, so its lateral overlap
       probabilities are taken as they stand.

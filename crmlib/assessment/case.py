@@ -144,8 +144,9 @@ class Case(ABC):
             grouped.setdefault(needs, []).extend([name] if GLOSSARY[name].sections else [])
         sentences = []
         for needs, names in grouped.items():
-            meanings = " and the ".join(GLOSSARY[name].in_words for name in names)
-            instead = f" The edition could instead assume the {meanings}." if names else ""
+            meanings = [f"the {GLOSSARY[name].in_words}" for name in names]
+            all_ = " and ".join(filter(None, [", ".join(meanings[:-1]), *meanings[-1:]]))
+            instead = f" The edition could instead assume {all_}." if names else ""
             sentences.append(f"The assessment needs {needs}.{instead}")
         return sentences
 

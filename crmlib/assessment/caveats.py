@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from crmlib.assessment import deviations
 from crmlib.assessment.ads_c import AdsCCase
 from crmlib.assessment.case import Case
@@ -16,6 +18,9 @@ MOST_UNUSABLE = 0.02
 MOST_UNKNOWN_TYPES = 0.05
 FEW_PAIRS = 30
 FEW_HOURS = 1000
+#: A report this many months from all others, and from the book's own, may have a mistyped year.
+STRAY_MONTHS = 24
+SMALL_SAMPLE = "The sample is small"
 
 
 def unusable_share(ledger: Ledger) -> float:
@@ -32,7 +37,7 @@ def extrapolates(case: LateralCase) -> bool:
 
 
 def gather(data: Data, cases: list[Case]) -> list[str]:
-    found = [*_of_inputs(data), *_of_fleet(data, cases)]
+    found = [*_of_inputs(data), *_of_stray_dates(data), *_of_fleet(data, cases)]
     for case in cases:
         match case:
             case LateralCase():
@@ -78,6 +83,25 @@ def _of_inputs(data: Data) -> Iterator[str]:
             yield f"The {seen} measured cross-track deviations are too few to fit, so are not used."
 
 
+def _of_stray_dates(data: Data) -> Iterator[str]:
+    window = data.edition.period.rolling(max(12, len(data.monitoring_window)))
+    own = [month.first for month in window.months()]
+    for kind in ("height_deviations", "deviation_events"):
+        if (rows := data.rows(kind)) is None:
+            continue
+        rows = rows[rows["month"].notna()]
+        months = np.array([Period.parse(month).first for month in rows["month"]] + own)
+        order = np.argsort(months, kind="stable")
+        far = np.diff(months[order], prepend=-np.inf, append=np.inf) > STRAY_MONTHS
+        strays = rows.iloc[np.sort(order[far[:-1] & far[1:]])]
+        # With no report in the twelve months, all are out of date, and another caveat says so.
+        for row in strays.head(3).itertuples() if len(strays) < len(rows) else ():
+            yield (
+                f"The report in row {row.row} of {row.file} is dated {_months([row.month])}, far "
+                "from all others, and is not counted. Confirm its year."
+            )
+
+
 def _of_fleet(data: Data, cases: list[Case]) -> Iterator[str]:
     estimated = any(
         case.parameters.settled["aircraft_length_nm"].basis != "assumed" for case in cases
@@ -94,8 +118,8 @@ def _of_lateral(case: LateralCase) -> Iterator[str]:
     seen, counted, p = case.evidence.monitored, case.evidence.proximity, case.parameters
     if case.rests_on_reports and seen.months_missing:
         yield (
-            f"No monitoring return covers {_months(seen.months_missing)}. The probability of a "
-            "gross error rests on the other months."
+            f"No monitoring return gives the flights and LLD of {_months(seen.months_missing)}. "
+            "The probability of a gross error rests on the other months."
         )
     if case.rests_on_reports and seen.months_disputed:
         yield (
@@ -104,7 +128,7 @@ def _of_lateral(case: LateralCase) -> Iterator[str]:
         )
     occupancies = (p.settled[f"occupancy_{direction}"] for direction in ("same", "opposite"))
     if counted and counted.pairs < FEW_PAIRS and any(o.basis == "estimated" for o in occupancies):
-        yield f"The sample is small: the number of proximate pairs is only {counted.pairs:.0f}."
+        yield f"{SMALL_SAMPLE}: the number of proximate pairs is only {counted.pairs:.0f}."
     if counted and "spacing_nm" in counted.places:
         closest = counted.places.loc[counted.places["spacing_nm"].idxmin()]
         if closest["spacing_nm"] < 0.9 * p["separation_nm"] and case.modelled:
@@ -155,7 +179,7 @@ def _of_longitudinal(case: OvertakeCase | AdsCCase) -> Iterator[str]:
     if case.risk is not None and isinstance(case, OvertakeCase) and gaps.daily is not None:
         pairs = int(gaps.daily[:, case.counted].sum())
         if pairs < FEW_PAIRS:
-            yield f"The sample is small: the number of closely following pairs is only {pairs}."
+            yield f"{SMALL_SAMPLE}: the number of closely following pairs is only {pairs}."
 
 
 def _of_vertical(case: VerticalCase) -> Iterator[str]:
@@ -165,7 +189,7 @@ def _of_vertical(case: VerticalCase) -> Iterator[str]:
         passings = float(counted.daily["opposite"].sum() + counted.daily["same"].sum())
         if passings < FEW_PAIRS or hours < FEW_HOURS:
             yield (
-                f"The sample is small: {passings:g} passing{'s' * (passings != 1)} in {hours:,.0f} "
+                f"{SMALL_SAMPLE}: {passings:g} passing{'s' * (passings != 1)} in {hours:,.0f} "
                 "flight hours. Read the vertical risk as an indication only."
             )
     if reports := seen.reports:

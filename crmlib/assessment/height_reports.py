@@ -24,6 +24,8 @@ class Reports:
     dated: bool
     #: The files have rows, but none of them in the window.
     stale: bool
+    #: How many events on file are dated outside the window.
+    outside: int
 
 
 def gather(data: Data, settings: VerticalSettings) -> Reports | None:
@@ -54,7 +56,8 @@ def gather(data: Data, settings: VerticalSettings) -> Reports | None:
             "section's 'assume:'.",
         )
     nil = sorted(set(rows.loc[rows["nil"], "month"].dropna()))
-    return Reports(window, events, covered, nil, not undated.any(), rows.empty and not frame.empty)
+    stale, outside = rows.empty and not frame.empty, int((~frame["nil"]).sum()) - len(events)
+    return Reports(window, events, covered, nil, not undated.any(), stale, outside)
 
 
 def _covered(data: Data, frame: pd.DataFrame, window: Period) -> list[str]:

@@ -84,7 +84,8 @@ def _route_map(traffic: Traffic) -> list[Block]:
             f" The busiest segment is {escape(a)} to {escape(b)} on "
             f"{listed(map(escape, routes[:_MOST_NAMED]))}, with {most} in all."
         )
-        text += f" The same number flew {count(ties, 'other segment')}." if ties else ""
+        if ties:
+            text += " One other is as busy." if ties == 1 else f" {ties} others are as busy."
         finding = f"The busiest segment, {a} to {b}, carried {most}."
     used = {*traffic.legs["route"].unique(), *traffic.flights["route"].unique()}
     if idle := [route for route in network.routes if route not in used]:

@@ -137,11 +137,11 @@ def _passed_over(assessment: Assessment) -> list[Block]:
         everything.head(_MOST_ROWS),
         {"file": "File", "sheet": "Sheet", "reason": "Reason"},
     )
-    caption = "Sheets and rows that hold no data" + (
+    caption = "Sheets, rows and columns passed over" + (
         f": the first {len(frame)}." if len(frame) < len(everything) else "."
     )
     return [
-        Paragraph(f"{ref('tab-passed-over')} lists what was passed over as holding no data."),
+        Paragraph(f"{ref('tab-passed-over')} lists what the files hold besides the data."),
         Table(frame, caption, "tab-passed-over"),
     ]
 

@@ -34,7 +34,7 @@ def _operational(assessment: Assessment, case: VerticalCase, tag: str) -> list[B
             Paragraph(
                 f"No large height deviation is reported for {reports.window.label}, so the "
                 "operational risk is zero. No interval can be put on a risk of "
-                "which no event has been seen."
+                f"which no event has been seen.{_outside(case)}"
             )
         ]
     named = shared.cause_names(case.events, assessment.edition.causes.height or causes.HEIGHT)
@@ -59,6 +59,12 @@ def _operational(assessment: Assessment, case: VerticalCase, tag: str) -> list[B
     ]
 
 
+def _outside(case: VerticalCase) -> str:
+    if not (reports := case.evidence.reports) or not reports.outside:
+        return ""
+    return f" The files also hold {count(reports.outside, 'report')} of other months, not counted."
+
+
 def _method(case: VerticalCase, events: pd.DataFrame) -> list[Block]:
     p, settings, reports = case.parameters, case.settings, case.evidence.reports
     assert reports is not None
@@ -74,6 +80,7 @@ def _method(case: VerticalCase, events: pd.DataFrame) -> list[Block]:
             f" They are set against {quantity(case, 'annual_flight_hours')} "
             f"({origin(case, 'annual_flight_hours')})."
         )
+    text += _outside(case)
     if "missing_duration_s" in p:
         text += (
             " A report that gives no duration is assumed to last "

@@ -103,7 +103,7 @@ def _events(assessment: Assessment, events: pd.DataFrame | None) -> list[Block]:
         "All", ascending=False, kind="stable"
     )
     chief = frame.index[frame["All"] == frame["All"].max()]
-    text = f"{ref('tab-causes')} sorts the {count(len(events), 'single report')} by cause."
+    text = f"{ref('tab-causes')} gives the cause of each error that was reported on its own."
     if len(chief) == 1 and len(frame) > 1:
         text += f" The most frequent, with {frame['All'].iloc[0]}, is {escape(chief[0])}."
     table = Table(frame.rename_axis("Cause").reset_index(), "LLD and LLE by cause.", "tab-causes")

@@ -59,9 +59,10 @@ def _core_and_tail(case: LateralCase, tag: str) -> list[Block]:
     assert mixture is not None
     alpha = f"The edition takes {quantity(case, ALPHA)} ({origin(case, ALPHA)})."
     if not p.assumed(ALPHA):
+        reported = count(seen.deviations, "large lateral deviation")
         alpha = (
-            f"In {seen.window.label}, {count(seen.deviations, 'large lateral deviation')} "
-            f"{'was' if seen.deviations == 1 else 'were'} reported among "
+            f"The returns for {seen.window.label} show "
+            f"{reported if seen.deviations else 'no large lateral deviation'} among "
             f"{count(seen.flights, 'flight')}. "
             "Rare events fix a rate poorly, so the exact one-sided 95% upper limit "
             f"(Clopper-Pearson) stands in for it: {quantity(case, ALPHA)}."

@@ -4,8 +4,9 @@ import pandas as pd
 
 from crmlib.assessment.assess import Assessment
 from crmlib.assessment.case import ABOVE, BELOW, Verdict
-from crmlib.assessment.caveats import MOST_UNUSABLE, unusable_share
+from crmlib.assessment.caveats import MOST_UNUSABLE, SMALL_SAMPLE, unusable_share
 from crmlib.assessment.lateral import LateralCase
+from crmlib.inputs.edition_file import load_edition
 from crmlib.report import style
 from crmlib.report.blocks import Block, Box, Cover, Figure, Items, Paragraph, Table
 from crmlib.report.markup import count, escape, listed, number, ref
@@ -35,14 +36,24 @@ def cover(assessment: Assessment) -> list[Block]:
         f"The {risk_name(line.label)} is not assessed." for line in judged if line.risk is None
     ]
     paragraphs = [opening, escape(" ".join(found))]
+    warnings = []
     if lost := _lost_rows(assessment):
-        paragraphs.append(f"{lost} Lost rows lower the estimated risk.")
+        warnings.append(f"{lost} Lost rows lower the estimated risk.")
+    if _small_sample(assessment):
+        warnings.append("The sample is small.")
+    if assessment.caveats and assessment.sections:
+        warnings.append("The verdicts must be read with the notes under the table of risks.")
+    paragraphs.append(" ".join(warnings))
     return [Cover(edition), Box("Summary", [text for text in paragraphs if text])]
 
 
 def _lost_rows(assessment: Assessment) -> str:
     worst = max(map(unusable_share, assessment.data.ledgers.values()), default=0)
     return f"Of one input's rows in scope, {worst:.1%} were unusable." * (worst > MOST_UNUSABLE)
+
+
+def _small_sample(assessment: Assessment) -> bool:
+    return any(SMALL_SAMPLE in caveat for caveat in assessment.caveats)
 
 
 def introduction(assessment: Assessment) -> list[Block]:
@@ -57,7 +68,7 @@ def introduction(assessment: Assessment) -> list[Block]:
             )
         )
     if basis := _basis(assessment):
-        blocks.append(Paragraph(f"It rests on {listed(basis)}."))
+        blocks.append(Paragraph(f"It draws on {listed(basis)}."))
     guide = [f"{ref('ch-airspace')} describes the airspace"]
     guide += [f"{ref(f'ch-{name}')} works out the {name} risk" for name in edition.sections]
     if assessment.has_risk:
@@ -145,9 +156,9 @@ def headline(assessment: Assessment) -> str:
         return f"The {listed(above)} {'is' if len(above) == 1 else 'are'} above the TLS."
     if not below:
         return "No risk could be assessed."
-    if len(below) == 1:
-        return f"The {below[0]} is below the TLS."
     whole = all(line.risk is not None for line in assessment.verdicts())
+    if len(below) == 1:
+        return f"The {below[0]} is below the TLS{'' if whole else '; no other could be assessed'}."
     return f"Every risk{'' if whole else ' that could be assessed'} is below its TLS."
 
 
@@ -195,6 +206,8 @@ def as_published(assessment: Assessment) -> list[Block]:
     """For a recomputed paper: its printed risks beside these, and why they differ."""
     if (published := assessment.edition.published) is None:
         return []
+    if (own := load_edition(assessment.edition.path).period) != assessment.period:
+        return [Paragraph(f"The published risks are for {own.label}, so are not compared here.")]
     rows = [
         (section.highest().label(), printed, section.risk())
         for name, section in assessment.sections.items()
@@ -253,6 +266,8 @@ def _about_data(assessment: Assessment) -> list[str]:
     lateral = [case for case in assessment.cases if isinstance(case, LateralCase)]
     if any(case.rests_on_reports and case.evidence.monitored.months_missing for case in lateral):
         asked.append("urge States to send the monitoring returns that are missing")
+    if _small_sample(assessment):
+        asked.append("ask for a larger sample, so that the estimates can be confirmed")
     if _lost_rows(assessment):
         asked.append("ask the centres to correct the rows that were set aside")
     section = assessment.sections.get("longitudinal")

@@ -1,5 +1,6 @@
 """How sure each risk is, and what would change it."""
 
+import numpy as np
 import pandas as pd
 
 from crmlib.assessment import hot_spots
@@ -110,11 +111,18 @@ def _tornado(found: Sensitivity, n: int) -> list[Block]:
         f"{percent(STEP)} lower the risk is "
         f"{number(lower)}, and with it {percent(STEP)} higher, {number(higher)}."
     )
+    alike = [
+        GLOSSARY[key].in_words
+        for key, ends in found.swings.items()
+        if key != name and np.allclose(sorted(ends), sorted((lower, higher)), rtol=1e-9, atol=0)
+    ]
+    if alike:
+        text += f" The {listed(alike)} {'matters' if len(alike) == 1 else 'matter'} just as much."
     breaching = [
         GLOSSARY[key].in_words for key, ends in found.swings.items() if max(ends) > found.tls
     ]
     if found.risk <= found.tls and breaching:
-        text += f" Such a change in the {listed(breaching, 'or')} would pass the TLS."
+        text += f" Such a change in the {listed(breaching, 'or')} would exceed the TLS."
     return [
         Paragraph(text),
         Figure(chart, caption, f"fig-tornado-{n}", finding if n == 0 else None),
@@ -130,7 +138,7 @@ def headroom(assessment: Assessment) -> list[Block]:
 
     def year(room: Headroom) -> str:
         if room.year is None:
-            return "Already passed"
+            return "Already exceeded"
         return str(room.year) if room.year <= horizon else f"After {horizon}"
 
     frame = pd.DataFrame(
@@ -178,7 +186,7 @@ def _limits(room: Headroom) -> list[str]:
         )
     if room.further_deviations:
         said.append(
-            f"The {name} would pass the TLS with "
+            f"The {name} would exceed the TLS with "
             f"{count(room.further_deviations, 'more large lateral deviation')} in the window."
         )
     if room.least_minimum_nm:
@@ -188,8 +196,8 @@ def _limits(room: Headroom) -> list[str]:
         )
     if room.further_seconds is not None:
         said.append(
-            f"The {name} would pass the TLS with {number(room.further_seconds)} more seconds flown "
-            "at a wrong level in twelve months."
+            f"The {name} would exceed the TLS with {number(room.further_seconds)} more seconds "
+            "flown at a wrong level in twelve months."
         )
     return said
 
@@ -215,17 +223,21 @@ def scenarios(assessment: Assessment) -> list[Block]:
         )
     )
     finding = "No scenario takes a risk from below its TLS to above it."
+    if any(one.risk is None for one in outcomes):
+        finding = "No risk that could be worked out goes from below its TLS to above it."
     if breaching:
         finding = (
             f"{len(breaching)} of the {count(len(notes), 'scenario')} would take a "
             "risk above its TLS."
         )
-    text = (
-        f"{ref('tab-scenarios')} sets each scenario beside the base case. The "
-        "traffic is the same in "
-        "all: another spacing keeps the occupancy, and another minimum moves "
-        f"every gap with it. {finding}"
-    )
+    text = f"{ref('tab-scenarios')} sets each scenario beside the base case, on the same traffic. "
+    for section, key, rule in (
+        ("lateral", "separation_nm", "Another spacing keeps the occupancy. "),
+        ("longitudinal", "minimum_nm", "Another minimum moves every gap with it. "),
+    ):
+        changes = (getattr(scenario, section) for scenario in assessment.edition.scenarios)
+        text += rule * any(change and key in change.model_fields_set for change in changes)
+    text += finding
     blocks: list[Block] = [
         Paragraph(text),
         Table(

@@ -102,6 +102,12 @@ def test_a_file_with_nothing_in_the_window_is_questioned(tmp_path):
     assert "up to date" in vertical(tmp_path, "2021-05-20,E,1000,45,\n").caveats[0]
 
 
+def test_a_report_with_a_mistyped_year_is_questioned(tmp_path):
+    reports = "2032-08-10,E,1000,45,\n2024-01-20,E,1000,20,\n2022-11-02,E,1000,20,\n"
+    (said,) = vertical(tmp_path, reports).caveats
+    assert "row 2 of height_deviations.csv is dated August 2032" in said
+
+
 def test_a_report_without_a_duration_stops_or_is_assumed(tmp_path):
     with pytest.raises(InputError, match=r"height_deviations.csv, row 2: .*missing_duration_s"):
         vertical(tmp_path, "2024-01-20,E,1000,,\n")
