@@ -115,14 +115,16 @@ def text(sheet: Sheet, name: str, default: str | None = None) -> pd.Categorical:
 
 
 def one_spelling(column: pd.Series) -> pd.Categorical:
-    """Names that differ only in case or accents, all spelt alike: in mixed case if any is."""
+    """FIRs that differ only in case, accents or a last word 'FIR', all spelt alike."""
+
+    def key(name: str) -> str:
+        return re.sub(r" (fir|acc)$", "", plain(name))
+
     spellings: dict[str, str] = {}
     known = list(column.cat.categories)
     for name in sorted(known, key=lambda name: (name.islower(), name.isupper())):
-        spellings.setdefault(plain(name), name)
-    return categorical(
-        [*(spellings[plain(name)] for name in known), ""], column.cat.codes.to_numpy()
-    )
+        spellings.setdefault(key(name), name)
+    return categorical([*(spellings[key(name)] for name in known), ""], column.cat.codes.to_numpy())
 
 
 def flags(sheet: Sheet, name: str) -> pd.arrays.BooleanArray:

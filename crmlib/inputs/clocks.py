@@ -36,8 +36,13 @@ def read(sheet: Sheet, name: str, needed: bool = True, dispensable: bool = False
         value for value in values if _DECIMAL.fullmatch(value) and not _DIGITS.fullmatch(value)
     ]
     dotted = any(re.fullmatch(r"(0\d|[1-9]\d?)[.,]\d\d", value) for value in decimals)
+    # Where most cells are like 5.25, the spreadsheet has made 5.2 of 05.20, and 5 of 05.00.
+    numeric = np.array([bool(re.fullmatch(r"\d\d?[.,]\d\d", value)) for value in values], bool)
+    as_numbers = dotted and numeric[codes].mean() > 0.5
 
     def seconds(text: str) -> float | None:
+        if as_numbers and (short := re.fullmatch(r"(\d\d?)(?:[.,](\d))?", text)):
+            text = f"{short[1]}:{short[2] or 0}0"
         day, clock = split_stamp(text)
         if _DAY_ONE.fullmatch(day) and clock in ("", "00:00:00"):
             return DAY_S

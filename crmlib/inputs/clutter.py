@@ -11,7 +11,7 @@ from crmlib.inputs.header import Header, is_numeric
 from crmlib.inputs.headings import Layout, words
 
 _TOTAL = (
-    r"(?i)^((grand|sub|annual|monthly|weighted)[ -]?)?"
+    r"(?i)^((grand|sub|annual|monthly|weighted|region(al)?|overall|year(ly)?)[ -]?)?"
     r"(total(s|es|e)?|totais|sum|suma|soma|average|mean|合计|合計|합계)([ :(].*)?$"
 )
 #: The columns in which a total's label stands, when it is not the first cell of its row.
@@ -71,8 +71,8 @@ def _is_total(row: list[str], header: Header, layout: Layout) -> bool:
         return True
     # In a row that lacks nothing, TOTAL could be a name, or the first word of a description.
     first = next(filter(None, row))
-    free = any(named.get(name) == first for name in _FREE_TEXT) and not layout.missing(named)
-    return bool(re.match(_TOTAL, first)) and not free
+    free = any(named.get(name) == first for name in _FREE_TEXT) or "date" in named
+    return bool(re.match(_TOTAL, first)) and not (free and not layout.missing(named))
 
 
 def _is_note(row: list[str], layout: Layout) -> bool:

@@ -152,14 +152,19 @@ class _Settler:
         self.turned: set[str] = set()
         self.inferred: set[str] = set()
         inside = Counter(o for r in options.values() for o, day in r.items() if self._inside(day))
+        # Read year first, the days of another year's month would be thirty different years.
+        years = {
+            order: {found[order].year for found in options.values() if order in found}
+            for order in (YEAR_FIRST, DAY_FIRST)
+        }
+        year_first = inside[YEAR_FIRST] > max(inside[order] for order in _ORDERS)
+        year_first &= len(years[YEAR_FIRST]) <= max(3, len(years[DAY_FIRST]))
         self.options: dict[str, Readings] = {}
         for value, found in options.items():
             if stated:
                 day = found.get(CERTAIN) or found.get(stated)
                 found = {CERTAIN: day} if day else {}
-            elif (
-                inside[YEAR_FIRST] > max(inside[order] for order in _ORDERS) and YEAR_FIRST in found
-            ):
+            elif year_first and YEAR_FIRST in found:
                 found = {CERTAIN: found[YEAR_FIRST]}
                 self.inferred.add(value)
             self.options[value] = {order: d for order, d in found.items() if order != YEAR_FIRST}

@@ -56,6 +56,8 @@ def _compose(path: Path) -> yaml.Node:
         root = yaml.compose(raw.decode("utf-16" if wide else "utf-8-sig"), Loader=yaml.SafeLoader)
     except OSError as error:
         raise InputError(path, None, f"cannot be read ({error.strerror})", "Check it.") from None
+    except RecursionError:
+        raise InputError(path, None, "it is nested too deeply", "Close its brackets.") from None
     except UnicodeDecodeError as error:
         place = f"line {raw[: error.start].count(10) + 1}"
         raise InputError(path, place, "this is not UTF-8 text", "Save it as UTF-8.") from None

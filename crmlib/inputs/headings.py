@@ -46,13 +46,13 @@ _SYNONYMS = _index(
 )
 _UNITS = _index(
     {
-        "ft": "ft feet foot pies pes",
-        "m": "m metres meters metre meter metros",
+        "ft": "ft feet foot pies pes pieds 英尺",
+        "m": "m metres meters metre meter metros 米",
         "km": "km kilometres kilometers",
         "nm": "nm nmi",
-        "s": "s sec secs second seconds seg segundos",
+        "s": "s sec secs second seconds seg segundos secondes 秒",
         "ms": "ms milliseconds",
-        "min": "min mins minute minutes minutos",
+        "min": "min mins minute minutes minutos mn 分 分钟 分鐘",
         "h": "h hr hrs hour hours horas",
         "%": "% percent pct percentage",
         "deg": "deg degree degrees",
@@ -60,7 +60,13 @@ _UNITS = _index(
     }
 )
 _REMARK = re.compile(r"\([^)]*\)|\[[^\]]*\]")
-_LOCAL = re.compile(r"\b(local|lt|ist)\b|\b(utc|gmt) ?[+-] ?0?[1-9]", re.IGNORECASE)
+#: A time zone other than UTC.
+LOCAL = re.compile(
+    r"(?i)\b(local|lcl|lt|ist|sgt|myt|hkt|pht|ict|wib|jst|kst|cst|bjt|brt|aest|nzst|beijing time)\b"
+    r"|\b(utc|gmt) ?[+-] ?0?[1-9]"
+)
+#: Words that make a column another quantity than the rest of its heading says.
+_OTHER_QUANTITY = re.compile(r"(?i)\b(cumulative|running|rolling|ytd|gps|gnss|geometric)\b")
 
 
 @dataclass(frozen=True)
@@ -115,7 +121,7 @@ class Layout:
 
     def match(self, heading: str) -> Match | None:
         """What a heading means. A repeated column with no number gets the number 0."""
-        if len(heading) > 200 or _LOCAL.search(heading):
+        if len(heading) > 200 or LOCAL.search(heading) or _OTHER_QUANTITY.search(heading):
             return None
         unit = unit_of(heading)
         for penalty, text in enumerate((heading, _REMARK.sub(" ", heading))):

@@ -9,6 +9,9 @@ from typing import Any
 
 import pandas as pd
 
+from crmlib.errors import InputError
+from crmlib.inputs.sheet import place
+
 FILES = {"file": "str", "sheet": "str", "fir": "str", "sha256": "str", "rows": "int64"}
 PASSED_OVER = {"file": "str", "sheet": "str", "reason": "str"}
 REPAIRS = {"file": "str", "sheet": "str", "row": "int64"} | dict.fromkeys(
@@ -51,6 +54,22 @@ class Ledger:
     @property
     def used(self) -> int:
         return self.rows - len(self.set_aside)
+
+    def error(self, problem: str, cure: str) -> InputError:
+        """An error in all the files together."""
+        names = list(dict.fromkeys(self.files["file"]))
+        more = f" and {len(names) - 3} more" if names[3:] else ""
+        return InputError(", ".join(names[:3]) + more, None, problem, cure)
+
+    def nothing_read(self) -> InputError:
+        """The error for an input with no row that can be read. It shows the commonest fault."""
+        if self.set_aside.empty:
+            return self.error("there are no rows under the header", "Ask for the data again.")
+        kinds = self.set_aside["kind"]
+        first = self.set_aside[kinds == kinds.mode()[0]].iloc[0]
+        where = place(first["sheet"], first["row"], first["column"])
+        cure = f"Correct the column: none of the {self.rows:,} rows can be read."
+        return InputError(first["file"], where, first["reason"], cure)
 
     def extended(
         self, set_aside: Iterable[pd.DataFrame] = (), repairs: Iterable[pd.DataFrame] = ()

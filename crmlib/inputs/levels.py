@@ -11,6 +11,10 @@ from crmlib.models.units import METRES_PER_FOOT
 #: China's metric levels are flown at these flight levels, which are not their conversions.
 METRIC_LEVELS = dict(zip(range(8900, 12501, 300), range(291, 412, 10), strict=True))
 _OTHER_METRIC = (*range(6000, 8401, 300), *range(13100, 15501, 600))
+#: Flight levels that a program has turned into metres: 10668 is FL350.
+_CONVERTED = {
+    whole(feet * METRES_PER_FOOT) for feet in range(20_000, 51_001, 1000) for whole in (int, round)
+}
 _HIGHEST = 700
 
 _LEVEL = re.compile(
@@ -27,6 +31,9 @@ def read(sheet: Sheet, name: str, needed: bool = False, dispensable: bool = Fals
     round_feet = all(n % 500 == 0 for n in thousands) and bool(thousands - METRIC_LEVELS.keys())
     in_feet = sheet.unit(name) == "ft" or round_feet or any(n >= 20_000 for n in thousands)
     in_metres = sheet.unit(name) == "m" or (not in_feet and bool(bare & METRIC_LEVELS.keys()))
+    # 11000 is feet among 35000 and 9000, but not among 35000 and 10700.
+    others = {n for n in thousands if n < 20_000} - METRIC_LEVELS.keys()
+    two_systems = not others and any(n % 500 for n in thousands & METRIC_LEVELS.keys())
     taken_as_metres = set()
 
     def level(text: str) -> float | None:
@@ -37,8 +44,9 @@ def read(sheet: Sheet, name: str, needed: bool = False, dispensable: bool = Fals
             if 10 * number in METRIC_LEVELS and not in_feet:
                 number, unit = 10 * number, "m"
             elif number in METRIC_LEVELS:
-                # 11000 among 35000 and 37000 is feet, but 10100 is not.
-                unit = "ft" if in_feet and number % 500 == 0 else "m"
+                unit = "ft" if in_feet and number % 500 == 0 and not two_systems else "m"
+            elif number in _CONVERTED:
+                unit = "m"
             else:
                 metric = number in _OTHER_METRIC or sheet.unit(name) == "m"
                 unit = "m" if in_metres and metric else "ft"

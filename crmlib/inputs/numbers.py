@@ -21,6 +21,7 @@ _GROUPED = {
 }
 _OTHER = {".": ",", ",": "."}
 _NOTHING = ("NIL", "ZERO")
+_SCALED = re.compile(r"(?i)[x×] ?10+\b|[('’]000|\b10+'?s?\W*(ft|feet)|hundreds|thousands")
 _SAMPLE = 2000
 
 
@@ -44,6 +45,7 @@ def read(
         codes = encoded.indices.to_numpy()
         blank[odd] = np.array([text in cells.BLANK for text in texts])[codes]
         units = _units(sheet, name)
+        texts = _as_clocks(texts, sheet.heading(name))
         values[odd] = np.array([_number(text, mark, factor, units) for text in texts])[codes]
     elif factor != 1:
         values = values * factor
@@ -75,6 +77,9 @@ def _units(sheet: Sheet, name: str) -> dict[str, float]:
 
 def _factor(sheet: Sheet, name: str) -> float:
     units, unit = _units(sheet, name), sheet.unit(name)
+    if scale := _SCALED.search(sheet.heading(name)):
+        problem = f"the heading scales the figures ('{scale[0].lstrip('(')}')"
+        raise sheet.error(None, name, problem, "Write them out in full, and change the heading.")
     if not units or unit is None:
         return 1.0
     if unit not in units:
@@ -83,11 +88,19 @@ def _factor(sheet: Sheet, name: str) -> float:
     return units[unit]
 
 
+def _as_clocks(texts: list[str], heading: str) -> list[str]:
+    """1:30 as hours, minutes and seconds, if the heading says which two it is."""
+    if form := re.search(r"(?i)(?<!:)\b(?:(mm?|min):(?:ss|sec)|hh?:mm)\b(?!:)", heading):
+        whole = r"0:\1:\2" if form[1] else r"\1:\2:00"
+        return [re.sub(r"^(\d+):(\d\d)$", whole, text) for text in texts]
+    return texts
+
+
 def _number(text: str, mark: str, factor: float, units: dict[str, float]) -> float:
     """A number with separators or with its unit; NaN if it is neither."""
     if text in _NOTHING:
         return 0.0
-    if "min" in units and (clock := re.fullmatch(r"(\d+):([0-5]\d):([0-5]\d)", text)):
+    if "min" in units and (clock := re.fullmatch(r"(\d+):([0-5]?\d):([0-5]\d)", text)):
         return (60 * int(clock[1]) + int(clock[2]) + int(clock[3]) / 60) * units["min"]
     if (suffixed := re.fullmatch(r"(.*\d) ?([A-Z%]+)\.?", text)) and (
         unit := unit_of(suffixed[2])

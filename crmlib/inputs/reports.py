@@ -8,18 +8,29 @@ import numpy as np
 import pandas as pd
 
 from crmlib.inputs import cells, dates, layouts, numbers, positions
-from crmlib.inputs.duplicates import once_across_files, once_each
+from crmlib.inputs.duplicates import once_across_files, once_each, row_error, where
 from crmlib.inputs.grid import Cells
 from crmlib.inputs.ledger import Table
 from crmlib.inputs.period import Period
 from crmlib.inputs.sheet import Sheet
 from crmlib.inputs.source import InputFile
 from crmlib.inputs.table import read_table
+from crmlib.models.units import LEVEL_SPACING_FT, METRES_PER_FOOT
 
 #: The FIR of monitoring returns that name none.
 ALL_FIRS = "All FIRs"
 
 _MOST_FLIGHTS = 100_000_000
+_EVERY_FIR = r"(?i)all( firs| centres| accs)?|(whole |entire )?region|overall|combined"
+#: China's levels are this far apart on paper, and 1000 ft apart as flown.
+_METRIC_SPACING_FT = 300 / METRES_PER_FOOT
+#: A large deviation is 300 ft or more. One under this is in levels, or stands for a blank.
+_LEAST_DEVIATION_FT = 100
+#: Words that give away a column which was not recognised, and whose loss would lower the risk.
+_TELLTALES = {
+    "duration_s": r"durat|second|minute|\b(secs?|mins?)\b",
+    "levels_crossed": r"(level|fl).*cross|cross.*(level|fl)",
+}
 _NIL = re.compile(r"NIL( (REPORT|RETURN)S?)?|NO (LHD|REPORT|EVENT|OCCURRENCE)S?( REPORTED)?")
 _KINDS = {"LLD": r"LLD|(LARGE )?LATERAL.*", "LLE": r"LLE|(LARGE )?LONGITUDINAL.*"}
 
@@ -43,7 +54,24 @@ def read_monitoring(files: Sequence[InputFile], period: Period) -> Table:
         fir = cells.text(sheet, "fir", sheet.file.source.fir or ALL_FIRS)
         return {"month": dates.month_keys(months), "fir": fir, **counts}
 
-    return once_each(_plain(read_table(files, layouts.MONITORING, convert)), ["month", "fir"])
+    table = once_each(_plain(read_table(files, layouts.MONITORING, convert)), ["month", "fir"])
+    _refuse_totals(table.frame)
+    return table
+
+
+def _refuse_totals(returns: pd.DataFrame) -> None:
+    """A return for all FIRs, beside one FIR's for that month, would count its flights twice."""
+    whole = returns["fir"].str.fullmatch(_EVERY_FIR)
+    both = returns[whole & returns["month"].isin(returns.loc[~whole, "month"])]
+    if len(both):
+        total = both.iloc[0]
+        part = returns[~whole & (returns["month"] == total["month"])].iloc[0]
+        problem = (
+            f"this return of {total['month']} is for no one FIR, so it may include the flights of "
+            f"{part['fir']} in {where(part)}"
+        )
+        cure = "Delete it if it is a total. Otherwise name its FIR, in a column or with 'fir:'."
+        raise row_error(total, problem, cure)
 
 
 def read_deviation_events(files: Sequence[InputFile], period: Period) -> Table:
@@ -68,13 +96,19 @@ def read_height_deviations(files: Sequence[InputFile], period: Period) -> Table:
     def convert(sheet: Sheet) -> dict[str, Any]:
         sizes = ("deviation_ft", "duration_s", "levels_crossed")
         nil = _nil_returns(sheet, ("cause", "description", "fix", "position", *sizes))
-        deviation = numbers.read(sheet, "deviation_ft", -30_000, 30_000)
-        duration = numbers.read(sheet, "duration_s", 0, 86_400)
+        _refuse_unrecognised(sheet)
+        deviation, duration = _deviation_ft(sheet), _duration_s(sheet)
         crossed = np.nan_to_num(numbers.read(sheet, "levels_crossed", 0, 30, whole=True))
         nil &= (np.nan_to_num(deviation) == 0) & (np.nan_to_num(duration) == 0) & (crossed == 0)
         reason = "The report gives neither a deviation nor levels crossed"
         sizeless = ~nil & np.isnan(deviation) & (crossed == 0)
         sheet.refuse(sizeless, "deviation_ft", "No deviation", reason)
+        slight = (abs(deviation) < _LEAST_DEVIATION_FT) & (duration > 0)
+        slight &= (deviation != 0) | (crossed == 0)
+        reason = "'{value}' is no large deviation in feet, and would add no risk for its duration"
+        sheet.refuse(slight, "deviation_ft", "Impossible value", reason)
+        reason = "The report adds no risk. Leave the cell blank if the duration is not known"
+        sheet.repair(~nil & (duration == 0) & (crossed == 0), "duration_s", "No time", reason)
         return {
             **_report(sheet, period, dated="date" in sheet or "month" in sheet),
             "deviation_ft": deviation,
@@ -84,6 +118,37 @@ def read_height_deviations(files: Sequence[InputFile], period: Period) -> Table:
         }
 
     return once_across_files(_plain(read_table(files, layouts.HEIGHT_DEVIATIONS, convert)))
+
+
+def _refuse_unrecognised(sheet: Sheet) -> None:
+    used = sheet.header.positions.values()
+    unused = [text for index, text in enumerate(sheet.header.headings) if index not in used]
+    for name, telltale in _TELLTALES.items():
+        for heading in unused:
+            if name not in sheet and re.search(telltale, heading, re.IGNORECASE):
+                cure = f"If it is, add 'columns: {{{name}: {heading}}}'. If not, rename it."
+                raise sheet.error(None, heading, f"this column may be '{name}'", cure)
+
+
+def _deviation_ft(sheet: Sheet) -> np.ndarray:
+    feet = numbers.read(sheet, "deviation_ft", -30_000, 30_000)
+    levels = np.round(feet / _METRIC_SPACING_FT)
+    return np.where(abs(feet - levels * _METRIC_SPACING_FT) < 1e-6, levels * LEVEL_SPACING_FT, feet)
+
+
+def _duration_s(sheet: Sheet) -> np.ndarray:
+    """Minutes taken for seconds would hide nearly all the risk, so an assumed unit is listed."""
+    seconds = numbers.read(sheet, "duration_s", 0, 86_400)
+    if sheet.unit("duration_s") is None and "duration_s" not in sheet.file.source.columns:
+        texts, codes = cells.distinct(sheet, "duration_s")
+        bare = np.array([not re.search("[A-Z:]", text) for text in texts], bool)[codes]
+        if (parted := bare & (seconds % 1 > 0)).any():
+            problem = "the heading gives no unit, and this looks more like minutes than seconds"
+            cure = "Add (s) or (min) to the heading."
+            raise sheet.error(int(parted.argmax()), "duration_s", problem, cure)
+        reason = "The heading gives no unit, so '{value}' was read as seconds"
+        sheet.remark(bare & (seconds > 0), "duration_s", "Unit assumed", reason)
+    return seconds
 
 
 def read_cross_track_deviations(files: Sequence[InputFile], period: Period | None = None) -> Table:

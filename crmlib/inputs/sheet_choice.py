@@ -7,7 +7,7 @@ from crmlib.errors import InputError
 from crmlib.inputs import layouts
 from crmlib.inputs.grid import Grid
 from crmlib.inputs.header import Header, find_header, is_numeric
-from crmlib.inputs.headings import Layout, plain
+from crmlib.inputs.headings import LOCAL, Layout, plain
 from crmlib.inputs.sheet import place
 from crmlib.inputs.source import InputFile
 
@@ -91,7 +91,7 @@ def lacking(file: InputFile, grid: Grid, header: Header, layout: Layout) -> Inpu
         "Add the column, or give its heading in the edition as "
         f"'columns: {{{missing[0][0]}: YOUR HEADING}}'."
     )
-    if "local" in seen.casefold():
+    if LOCAL.search(seen):
         cure += " Times must be in UTC."
     if grid.name:
         cure += f" If this sheet is not {layout.name}, name the one that is with 'sheet:'."

@@ -1,5 +1,6 @@
 """From a grid and its header to the rows that are data."""
 
+import re
 from collections import Counter
 
 import numpy as np
@@ -8,7 +9,7 @@ from crmlib.errors import InputError
 from crmlib.inputs.clutter import find_clutter
 from crmlib.inputs.grid import Body, Cells, Grid
 from crmlib.inputs.header import Header, find_header, is_numeric
-from crmlib.inputs.headings import Layout
+from crmlib.inputs.headings import LOCAL, Layout
 from crmlib.inputs.sheet import Sheet, place
 from crmlib.inputs.source import InputFile
 
@@ -65,14 +66,28 @@ def _check_clashes(file: InputFile, grid: Grid, header: Header, body: Body) -> N
 
 
 def _check_above(file: InputFile, grid: Grid, header: Header, layout: Layout) -> None:
-    """Data above the header, as when the header has been sorted in with the rows, is no title."""
+    """Data above the header, as when the header has been sorted in with the rows, is no title.
+
+    Nor can a title be passed over that says that the times are not in UTC.
+    """
     for index, row in enumerate(grid.head[: header.top]):
+        title = " ".join(filter(None, row))
+        if "entry_time" in header.positions and _says_local_time(title):
+            problem = f"the times seem not to be in UTC: {title[:80]}"
+            cure = "Convert the dates and times to UTC, and delete this line."
+            raise InputError(file.name, place(grid.name, index + 1), problem, cure)
         named = {name: row[i] for name, i in header.positions.items() if row[i : i + 1] > [""]}
         numbering = row == [str(number + 1) for number in range(len(row))]
         if sum(map(is_numeric, named.values())) > 1 and not (layout.missing(named) or numbering):
             problem = f"this looks like data, but the header is below it, in row {header.top + 1}"
             cure = "Move the header above all the rows."
             raise InputError(file.name, place(grid.name, index + 1), problem, cure)
+
+
+def _says_local_time(title: str) -> bool:
+    others = LOCAL.sub("", title).casefold()
+    timed = re.search(r"(?i)\b(times?|horas?)\b", title)
+    return bool(timed and LOCAL.search(title)) and not re.search(r"\b(utc|gmt|zulu|not)\b", others)
 
 
 def _unmerge(body: Body, header: Header) -> None:

@@ -45,6 +45,7 @@ lateral:
 @pytest.mark.parametrize(
     ("text", "said"),
     [
+        pytest.param("flows: " + "[" * 1000, "nested too deeply", id="nested"),
         ("laterl: {}", r"line 3 \(laterl\): unknown key .* 'lateral'"),
         ("lateral:\n  seperation_nm: 5", r"line 4 \(lateral.seperation_nm\).* 'separation_nm'"),
         ("lateral:\n  separation_nm: 50 NM", r"line 4 .*Give a number"),

@@ -58,6 +58,9 @@ def test_a_merged_year_speaks_for_its_rows_and_a_merged_count_does_not(tmp_path)
         ("February,A,5,0", "has no year"),
         (",A,5,0", "has no month"),
         ("2024-02,A,5,001,0", "more cells than the header"),
+        ("2024-01,A FIR,11,0", "is also given"),
+        ("2024-01,ALL,10,0", "row 3: .*may include the flights of A in .*row 2"),
+        ("2024-01,,10,0", "for no one FIR"),
         ("2024-01,a,11,0", "row 3: 2024-01 A is also given.*row 2"),
     ],
 )
@@ -80,6 +83,10 @@ def test_a_return_sent_twice_counts_once(read):
         "Date,Code,Deviation (m),Duration\n31 Mar 2024,E - Coordination,−304.8,00:01:30",
         'Date,Code,Deviation,Duration\n,,ft,min\n3/31/24,e,"(1,000)",1.5',
         "Date,Code,Deviation,Duration\n2024-03-31,E,-1000 ft,1.5 min",
+        "Date,Code,Deviation (米),Duration (分钟)\n2024-03-31,E,-300,1.5",
+        "Date,Code,Deviation,Duration (mm:ss)\n2024-03-31,E,-1000,1:30",
+        "Date,Code,Deviation,Duration (min:sec)\n2024-03-31,E,-1000,01:30",
+        "Title,Date,Code,Deviation,Duration\nTotal radio failure,2024-03-31,E,-1000,90",
     ],
 )
 def test_forms_of_a_height_deviation(read, content):
@@ -110,6 +117,12 @@ def test_nil_returns_blank_durations_and_levels_crossed(read):
         ("Date,Deviation (NM),Duration\n2024-03-01,3,5", "cannot be in nm"),
         ("Date,Deviation,Duration\n07/08/2023,300,5\n05/06/2023,300,5", "could be 7 August"),
         ("Date;Deviation;Duration\n2024-03-01;300;1.200", "decimal mark or a thousands"),
+        ("Date,Deviation,Duration\n2024-03-01,300,0.75", "row 2.*more like minutes"),
+        ("Date,Deviation (x100 ft),Duration\n2024-03-01,10,5", "scales the figures"),
+        ("Date,Deviation (FL),Duration\n2024-03-01,10,5", "'10' is no large deviation"),
+        ("Date,Deviation,Duration\n2024-03-01,0,5", "'0' is no large deviation"),
+        ("Date,Seconds at level,Levels crossed\n2024-03-01,45,1", "may be 'duration_s'"),
+        ("Date,Deviation,Duration,FLs crossed w/o OK\n2024-03-01,300,5,2", "'levels_crossed'"),
     ],
 )
 def test_a_doubtful_height_deviation_is_an_error(read, content, message):
@@ -124,7 +137,7 @@ def test_reports_follow_their_columns_order_and_not_the_period(read):
 
 
 def test_a_running_log_counts_each_event_once(tmp_path):
-    header, event = "Date,Deviation,Duration\n", "2024-01-05,300,5\n"
+    header, event = "Date,Deviation,Duration (s)\n", "2024-01-05,300,5\n"
     files = [saved(tmp_path, header + event * n, f"{n}.csv") for n in (1, 2)]
     table = reports.read_height_deviations(files, MARCH)
     assert rows(table, "file", "row") == [["1.csv", 2], ["2.csv", 3]]
@@ -155,9 +168,9 @@ def test_cross_track_deviations_set_bad_rows_aside(read, content, options):
 
 
 def test_a_workbooks_number_is_never_taken_for_thousands(tmp_path):
-    file = workbook(tmp_path, {"LHD": [["Deviation", "Duration"], [1.234, 1.234]]})
+    file = workbook(tmp_path, {"LHD": [["Deviation", "Duration (s)"], [123.456, 1.234]]})
     table = reports.read_height_deviations([file], MARCH)
-    assert rows(table, "deviation_ft", "duration_s") == [[1.234, 1.234]]
+    assert rows(table, "deviation_ft", "duration_s") == [[123.456, 1.234]]
 
 
 def test_pairs_are_doubled_and_aircraft_are_not(read):
@@ -189,3 +202,15 @@ def test_shares_may_be_percentages(read):
 def test_an_impossible_summary_is_an_error(read, reader, content, message):
     with pytest.raises(InputError, match=message):
         read(reader, content)
+
+
+def test_totals_and_running_totals_are_not_flights_monitored(read):
+    content = "Month,FIR,Flights (12-month cumulative),Monthly traffic\n"
+    content += "2024-01,A,900,70\n2024-01,Regional total,900,70"
+    assert rows(read(reports.read_monitoring, content), "fir", "flights") == [["A", 70]]
+
+
+def test_an_assumed_unit_and_a_duration_of_zero_are_listed(read):
+    content = "Date,Deviation,Duration\n2024-03-01,1000,2\n2024-03-02,1000,0"
+    repairs = read(reports.read_height_deviations, content).ledger.repairs
+    assert repairs[["row", "kind"]].to_numpy().tolist() == [[2, "Unit assumed"], [3, "No time"]]

@@ -72,6 +72,8 @@ def test_the_date_column_is_needed_unless_the_entry_times_give_dates(tmp_path):
         {"S0890": 291, "M1010": 331, "10700 m": 351, "1130": 371, "10668m": 350},
         {"35000": 350, "11000": 110, "10100": 331, "9000": 90},
         {"11000": 110, "15000": 150},
+        {"35000": 350, "11000": 361, "10100": 331},
+        {"10668": 350, "9449": 310, "11887": 390},
     ],
 )
 def test_levels(tmp_path, levels):
@@ -188,3 +190,23 @@ def test_yes_and_no_are_told_from_unknown(tmp_path):
 def test_a_fix_may_be_called_nan_or_total(tmp_path):
     table = traffic_with(tmp_path, Entry_Fix=["NAN", "TOTAL"])
     assert table.frame["entry_fix"].tolist() == ["NAN", "TOTAL"]
+
+
+def test_times_that_a_spreadsheet_took_for_decimals(tmp_path):
+    minutes = {"5.25": 325, "13.05": 785, "0.45": 45, "23.59": 1439, "5.2": 320, "7": 420}
+    table = traffic_with(tmp_path, Exit_Time=minutes)
+    assert (table.frame["exit_clock_s"] / 60).tolist() == [*minutes.values()]
+
+
+def test_last_years_file_is_not_read_year_first(tmp_path):
+    written = [f"{day}/03/23" for day in range(20, 28)]
+    assert days(traffic_with(tmp_path, Date=written)) == [f"2023-03-{d}" for d in range(20, 28)]
+
+
+def test_local_times_are_refused(tmp_path):
+    zoned = [heading.replace("Time", "Time (SGT)") for heading in HEADER]
+    for rows in ([zoned, *ROWS], [["All times local (UTC+8)"], HEADER, *ROWS]):
+        with pytest.raises(InputError, match=r"row 1.*UTC"):
+            read_traffic([saved(tmp_path, rows)], MARCH)
+    titled = [["Times in UTC, not local"], HEADER, *ROWS]
+    assert len(read_traffic([saved(tmp_path, titled)], MARCH).frame) == len(ROWS)
