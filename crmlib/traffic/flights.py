@@ -31,12 +31,14 @@ def build_traffic(
 ) -> Traffic:
     """The flights that enter in the period. The ledger gains the rows set aside or repaired."""
     frame = records.frame.reset_index(drop=True)
+    if frame.empty:
+        raise records.ledger.nothing_read()
     entry_time = frame["entry_time"].to_numpy("datetime64[s]")
     start_s = (entry_time - np.datetime64(period.start, "s")).astype(float)
     period_s = period.days * SECONDS_PER_DAY
     in_period = (start_s >= 0) & (start_s < period_s)
     if not in_period.any():
-        _refuse_period(records, period)
+        raise _other_dates(records, period)
 
     # A record just outside the period may be part of a flight that is inside, and the reverse.
     near = (start_s >= -SECONDS_PER_DAY) & (start_s < period_s + SECONDS_PER_DAY)
@@ -67,16 +69,8 @@ def operators(call_signs: pd.Series) -> pd.Categorical:
     return names[np.append(which, len(starts))[codes(call_signs)]].remove_unused_categories()
 
 
-def _refuse_period(records: Table, period: Period) -> None:
-    """Raise, unless the period's rows were all lost in reading, which the ledger then shows."""
-    times, ledger = records.frame["entry_time"], records.ledger
-    if times.empty and ledger.set_aside["unusable"].any():
-        return
-    names = list(dict.fromkeys(ledger.files["file"])) or ["traffic"]
-    files = ", ".join(names[:3]) + (f" and {len(names) - 3} more" if names[3:] else "")
-    if times.empty:
-        problem = f"there is no flight in {period.label}, or at any other date"
-        raise InputError(files, None, problem, "Add one row for each flight.")
+def _other_dates(records: Table, period: Period) -> InputError:
+    times = records.frame["entry_time"]
     first, last = times.min(), times.max()
     problem = (
         f"there is no flight in {period.label}: "
@@ -84,7 +78,7 @@ def _refuse_period(records: Table, period: Period) -> None:
     )
     held = "..".join(dict.fromkeys([f"{first:%Y-%m}", f"{last:%Y-%m}"]))
     cure = f"Correct the period, or add 'sample_period: {held}' to use this sample for it."
-    raise InputError(files, None, problem, cure)
+    return records.ledger.error(problem, cure)
 
 
 def _entering_in(

@@ -7,7 +7,7 @@ import pandas as pd
 
 from crmlib.traffic.arrays import combinations
 from crmlib.traffic.itineraries import Paths
-from crmlib.traffic.namesakes import namesakes
+from crmlib.traffic.namesakes import DESPITE_A_DOUBT_S, namesakes
 from crmlib.traffic.records import Account, Records, plausible
 
 _APART, _CONFLICT = 0, -1
@@ -110,10 +110,14 @@ def _settle(
 
     differs = records.path[record] == records.path[parent]
     differs &= (records.level[record] != records.level[parent])[:, [0, -1]].any(axis=1)
+    # At another level and another time, it may well be another flight under the same name.
+    repeats &= ~differs | (
+        records.time_s[record, 0] - records.time_s[parent, 0] <= DESPITE_A_DOUBT_S
+    )
     for chosen, how in ((~differs, ""), (differs, ", at another level,")):
         note = noted(repeats & chosen, "Duplicate", f"The flight is already{how} in ")
         account.refuse(*note, unusable=False)
-    words = "Its way or times cannot be reconciled with the same flight in "
+    words = "Its way, times or levels cannot be reconciled with the same flight in "
     account.refuse(*noted(~repeats & ~extends, "Conflicting record", words))
     account.repair(*noted(extends, "Records joined", "It continues the flight in "))
     parents, skip = np.arange(len(records)), np.zeros(len(records), dtype=np.int64)

@@ -7,11 +7,14 @@ from crmlib.traffic.arrays import codes, combinations
 from crmlib.traffic.records import Records
 from crmlib.traffic.sample import SECONDS_PER_DAY
 
-#: How far two centres' times at one fix may differ; less where one of their two names does too.
-_SAME_FLIGHT_S, _DESPITE_A_NAME_S = 20 * 60, 2 * 60
+#: How far two centres' times at one fix may differ; less where a name or the level does too.
+_SAME_FLIGHT_S, DESPITE_A_DOUBT_S = 20 * 60, 2 * 60
 #: How many earlier records with its name a record is compared with.
 _LOOK_BACK = 12
-_NO_NAME = r"|X+|Z+|0+|NA|NIL|NONE|NULL|UNK|UNKN|UNKNOWN|BLOCKED"
+#: Three letters alone are an airline, or a word such as NIL or TBA, and name no one flight.
+_NO_NAME = (
+    r"[A-Z]{0,3}|X+|Z+|0+|NONE|NULL|UNKN|UNKNOWN|BLOCKED|PRIVATE|MILITARY|STATE|ANON(?:YMOUS)?"
+)
 
 
 def namesakes(records: Records, frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -20,7 +23,7 @@ def namesakes(records: Records, frame: pd.DataFrame) -> tuple[np.ndarray, np.nda
     earlier, later = _neighbours(sign, records)
     marks = _names(frame["registration"], records.row[np.append(earlier, later)]).reshape(2, -1)
     differ = (marks[0] != marks[1]) & (marks >= 0).all(axis=0)
-    found = [(earlier, later, np.where(differ, _DESPITE_A_NAME_S, _SAME_FLIGHT_S))]
+    found = [(earlier, later, np.where(differ, DESPITE_A_DOUBT_S, _SAME_FLIGHT_S))]
 
     # One centre may give no call sign, or spell it another way than its neighbour does.
     centre = codes(frame["fir"])[records.row]
@@ -31,7 +34,7 @@ def namesakes(records: Records, frame: pd.DataFrame) -> tuple[np.ndarray, np.nda
         respelt = (sign[earlier] != sign[later]) & (centre[earlier] != centre[later])
         respelt &= (records.level[earlier] == records.level[later, :1]).any(axis=1)
         tolerance_s, kept = (
-            np.where(unsigned, _SAME_FLIGHT_S, _DESPITE_A_NAME_S),
+            np.where(unsigned, _SAME_FLIGHT_S, DESPITE_A_DOUBT_S),
             unsigned | respelt,
         )
         found.append((earlier[kept], later[kept], tolerance_s[kept]))

@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from crmlib.models.units import LEVEL_SPACING_FT
 from crmlib.traffic.arrays import batches, first_from, order_within, runs
 from crmlib.traffic.geodesy import EARTH_RADIUS_NM, between, distance_nm, unit_vectors
+from crmlib.traffic.sample import cruising_level
 
 Indices = NDArray[np.intp]
 
@@ -68,7 +69,8 @@ class Lanes:
     def __init__(self, legs: pd.DataFrame) -> None:
         start_s = legs["start_s"].to_numpy(float)
         duration_s = legs["end_s"].to_numpy(float) - start_s
-        keys = (legs["segment"].to_numpy(np.int32) * 1000 + legs["level"].to_numpy()) * 2
+        level = cruising_level(legs["level"].to_numpy())
+        keys = (legs["segment"].to_numpy(np.int32) * 1000 + level) * 2
         lane, keys = pd.factorize(keys + legs["forward"].to_numpy(bool))
         # One clock for all lanes, each with its own stretch of it, lets one search serve them all.
         all_s = start_s.max(initial=0) - start_s.min(initial=0)

@@ -8,7 +8,7 @@ import pandas as pd
 from crmlib.inputs.sections import RoutePair
 from crmlib.traffic.arrays import batches, codes, first_from, order_within, runs
 from crmlib.traffic.parallels import alignment, find_route_pairs, homologous_fixes
-from crmlib.traffic.sample import Traffic
+from crmlib.traffic.sample import Traffic, cruising_level
 
 __all__ = ["find_route_pairs", "proximity"]
 
@@ -78,9 +78,9 @@ class _Streams:
                 *(("level", np.int16), ("forward", bool), ("time_s", float)),
             )
         )
-        levels = np.sort(pd.unique(level))
-        rank = np.zeros(int(level.max(initial=0)) + 1, dtype=np.int32)
-        rank[levels] = np.arange(len(levels))
+        given = pd.unique(level)
+        rank = np.zeros(int(given.max(initial=0)) + 1, dtype=np.int32)
+        levels, rank[given] = np.unique(cruising_level(given), return_inverse=True)
         lane, key = np.empty(len(level), dtype=np.int32), np.empty(len(level), dtype=np.int64)
         for start in range(0, len(level), _AT_ONCE):
             part = slice(start, start + _AT_ONCE)

@@ -16,6 +16,8 @@ from crmlib.traffic.sample import SECONDS_PER_DAY, within
 
 #: Times are given to the minute, so a short stretch may seem this much too quick or too slow.
 _CLOCK_SLACK_S = 60
+#: No flight keeps up this speed this low. Its level has lost a digit, or is in hundreds of metres.
+_CRUISE_KT, _TOO_LOW_TO_CRUISE = 350, 125
 
 
 class Account:
@@ -108,7 +110,7 @@ def screen(
     records = Records(rows, path[which], step, *_times_and_levels(frame, inner, start_s, step))
 
     in_scope = np.logical_or.reduce([within(level, flight_levels) for level in records.level.T])
-    _refuse_levels(records[~in_scope & in_period], flight_levels, account)
+    _refuse_levels(records[~in_scope & in_period], paths, flight_levels, account)
     noted = which[in_scope & in_period], rows[in_scope & in_period]
     account.refuse(*_noted([[one.fault] if one.fault else [] for one in itineraries], *noted))
     account.repair(*_noted([one.repairs for one in itineraries], *noted))
@@ -154,10 +156,18 @@ def _times_and_levels(
     return time_s, level
 
 
-def _refuse_levels(records: Records, scope: tuple[int, int], account: Account) -> None:
-    levels = "FL" + _whole(records.level[:, 0])
+def _refuse_levels(
+    records: Records, paths: Paths, scope: tuple[int, int], account: Account
+) -> None:
+    rows, levels = records.row, "FL" + _whole(records.level[:, 0])
+    hours = (records.time_s[:, -1] - records.time_s[:, 0]) / SECONDS_PER_HOUR
+    fast = np.append(paths.length_nm, 0)[records.path] > _CRUISE_KT * hours
+    wrong = fast & (np.fmax.reduce(records.level, axis=1) <= _TOO_LOW_TO_CRUISE)
+    reason = f"No flight cruises at over {_CRUISE_KT} kt so low. Write the level as F350 or S1070."
+    account.refuse(rows[wrong], "Implausible level", "Entry level", levels[wrong], reason)
     reason = f"No level of the flight is within FL{scope[0]} to FL{scope[1]}."
-    account.refuse(records.row, "Level out of scope", "Entry level", levels, reason, unusable=False)
+    note = "Level out of scope", "Entry level", levels[~wrong], reason
+    account.refuse(rows[~wrong], *note, unusable=False)
 
 
 def _at_plausible_speed(

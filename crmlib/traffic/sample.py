@@ -84,6 +84,11 @@ def within(level: np.ndarray, flight_levels: tuple[int, int]) -> np.ndarray:
     return (level >= lowest) & (level <= highest + (highest % 10 == 0))
 
 
+def cruising_level(level: np.ndarray) -> np.ndarray:
+    """The nearest thousand feet. One centre's FL331 and another's FL330 are one level."""
+    return (level + 5) // 10 * 10
+
+
 def _chosen(
     frame: pd.DataFrame, routes: Collection[str] | None, flight_levels: tuple[int, int] | None
 ) -> np.ndarray:

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from crmlib.traffic.arrays import codes, combinations, order_within
-from crmlib.traffic.sample import Traffic
+from crmlib.traffic.sample import Traffic, cruising_level
 
 #: Flights further apart than this at entry say nothing about each other's speed.
 _RELATED_MINUTES = 120
@@ -19,9 +19,9 @@ def entry_gaps(traffic: Traffic) -> pd.DataFrame:
     """
     times = traffic.fix_times
     entering = times[times["entry"].to_numpy(bool)] if "entry" in times else times.iloc[:0]
+    level, forward = (entering[name].to_numpy(np.int64) for name in ("level", "forward"))
     queue, _ = combinations(
-        [codes(entering["route"]), codes(entering["fix"])]
-        + [entering[name].to_numpy(np.int64) for name in ("level", "forward")]
+        [codes(entering["route"]), codes(entering["fix"]), cruising_level(level), forward]
     )
     time_s, speed_kt = entering["time_s"].to_numpy(float), entering["speed_kt"].to_numpy(float)
     order = _in_turn(queue, time_s, speed_kt)

@@ -1,8 +1,9 @@
 """Position reports sorted into tracks, less the duplicates, spikes and frozen positions."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import pandas as pd
@@ -20,6 +21,9 @@ POSITION_SLACK_NM = 1.0
 #: A position repeated for longer than this is no longer being measured.
 FROZEN_S = 60.0
 
+#: No airliner's altitude changes faster than this, give or take the slack.
+_STEEPEST_FT_PER_S, _ALTITUDE_SLACK_FT = 8000 / 60, 300.0
+
 _LONGEST_SPIKES = (1, 2, 4, 8, 16)
 
 
@@ -35,6 +39,7 @@ class Fate(IntEnum):
     SPIKE = 6
     FROZEN = 7
     ISOLATED = 8
+    ALTITUDE_SPIKE = 9
 
 
 @dataclass(frozen=True)
@@ -86,8 +91,14 @@ def clean(frame: pd.DataFrame, time_s: Floats, fastest_kt: float) -> tuple[Repor
     fate[reports.row[later]] = np.where(elsewhere, Fate.CONFLICT, Fate.DUPLICATE)
     reports = reports.without(repeated)
 
-    for reason, find in ((Fate.FROZEN, _frozen), (Fate.SPIKE, _spikes), (Fate.SPIKE, _strays)):
-        unwanted = find(reports, fastest_kt)
+    finders: list[tuple[Fate, Callable[[Reports], np.ndarray]]] = [
+        (Fate.FROZEN, _frozen),
+        (Fate.SPIKE, partial(_position_spikes, fastest_kt)),
+        (Fate.SPIKE, partial(_strays, fastest_kt)),
+        (Fate.ALTITUDE_SPIKE, partial(_altitude_spikes, frame["altitude_ft"].to_numpy(float))),
+    ]
+    for reason, find in finders:
+        unwanted = find(reports)
         fate[reports.row[unwanted]] = reason
         reports = reports.without(unwanted)
     return reports, fate
@@ -137,7 +148,7 @@ def _too_far(length_nm: Floats, duration_s: Floats, fastest_kt: float) -> np.nda
     return length_nm > fastest_kt * duration_s / SECONDS_PER_HOUR + POSITION_SLACK_NM
 
 
-def _frozen(reports: Reports, _: float) -> np.ndarray:
+def _frozen(reports: Reports) -> np.ndarray:
     """The repeats of a position that a receiver kept on giving after it lost the aircraft."""
     still = (np.diff(reports.latitude) == 0) & (np.diff(reports.longitude) == 0)
     edges = np.flatnonzero(np.diff(still & reports.continues, prepend=False, append=False))
@@ -146,15 +157,35 @@ def _frozen(reports: Reports, _: float) -> np.ndarray:
     return _marked(len(reports.row), first[long], last[long])
 
 
-def _spikes(reports: Reports, fastest_kt: float) -> np.ndarray:
+def _position_spikes(fastest_kt: float, reports: Reports) -> np.ndarray:
+    def apart(before: Indices, after: Indices) -> np.ndarray:
+        duration_s = reports.time_s[after] - reports.time_s[before]
+        return _too_far(reports.apart_nm(before, after), duration_s, fastest_kt)
+
+    return _spikes(reports, np.flatnonzero(reports.jumps(fastest_kt)), apart)
+
+
+def _altitude_spikes(altitudes_ft: Floats, reports: Reports) -> np.ndarray:
+    """Left in, each would cut two legs out of a level flight, with any passing in them."""
+    altitude_ft = altitudes_ft[reports.row]
+
+    def apart(before: Indices, after: Indices) -> np.ndarray:
+        return abs(altitude_ft[after] - altitude_ft[before]) > _ALTITUDE_SLACK_FT
+
+    reach_ft = _STEEPEST_FT_PER_S * np.diff(reports.time_s) + _ALTITUDE_SLACK_FT
+    jumps = reports.continues & (abs(np.diff(altitude_ft)) > reach_ft)
+    return _spikes(reports, np.flatnonzero(jumps), apart)
+
+
+def _spikes(
+    reports: Reports, jumps: Indices, apart: Callable[[Indices, Indices], np.ndarray]
+) -> np.ndarray:
     """Short runs of reports between two jumps, where the track goes on well without them."""
     spikes = np.zeros(len(reports.row), dtype=bool)
-    jumps = np.flatnonzero(reports.jumps(fastest_kt))
     for longest in _LONGEST_SPIKES:
         before, after = jumps[:-1], jumps[1:] + 1
-        duration_s = reports.time_s[after] - reports.time_s[before]
         found = (after - before - 1 <= longest) & (reports.track[before] == reports.track[after])
-        found &= ~_too_far(reports.apart_nm(before, after), duration_s, fastest_kt)
+        found &= ~apart(before, after)
         # Of runs that follow one another, every second is the true track between two spikes.
         index = np.arange(len(found))
         found &= (index - np.maximum.accumulate(np.where(found, -1, index))) % 2 == 1
@@ -163,7 +194,7 @@ def _spikes(reports: Reports, fastest_kt: float) -> np.ndarray:
     return spikes
 
 
-def _strays(reports: Reports, fastest_kt: float) -> np.ndarray:
+def _strays(fastest_kt: float, reports: Reports) -> np.ndarray:
     """Reports that cannot be reached from any neighbour."""
     jumps = np.pad(reports.jumps(fastest_kt), 1)
     steps = np.pad(reports.continues, 1) & ~jumps

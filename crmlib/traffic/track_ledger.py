@@ -25,6 +25,11 @@ _ENTRIES = {
         True,
     ),
     Fate.SPIKE: ("Position spike", "The aircraft cannot have flown here in the time", True),
+    Fate.ALTITUDE_SPIKE: (
+        "Altitude spike",
+        "The aircraft cannot have left its level so fast",
+        True,
+    ),
     Fate.FROZEN: ("Frozen position", "The position does not change for over a minute", True),
     Fate.ISOLATED: ("Isolated report", "The aircraft has no other report within 60 s", True),
 }

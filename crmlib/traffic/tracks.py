@@ -47,7 +47,7 @@ def build_from_tracks(
     """
     frame = reports.frame
     if frame.empty:
-        raise _nothing(reports, "no report can be used", "Run 'crmbook check' to see why.")
+        raise reports.ledger.nothing_read()
     time_s = (frame["timestamp"].to_numpy() - np.datetime64(period.start)) / _SECOND
     level, on_level, in_levels = _levels(frame["altitude_ft"].to_numpy(float), flight_levels)
     sound, fate = clean(frame, time_s, speed_limits_kt[1])
@@ -199,17 +199,13 @@ def _no_legs(
     if (fate == Fate.OUT_OF_PERIOD).all():
         held = f"the reports run from {time.min():%Y-%m-%d} to {time.max():%Y-%m-%d}"
         cure = "Correct 'period', or name the tracks' own months in 'sample_period'."
-        return _nothing(reports, f"no flight is in {period.label}: {held}", cure)
+        return reports.ledger.error(f"no flight is in {period.label}: {held}", cure)
     levels = "FL{} to FL{}".format(*flight_levels)
     if (fate <= Fate.OUT_OF_LEVELS).all():
         held = f"the altitudes run from {altitude_ft.min():,.0f} to {altitude_ft.max():,.0f} ft"
         cure = "Correct 'flight_levels', or the input's 'altitude_unit'."
-        return _nothing(reports, f"no report is at {levels}: {held}", cure)
+        return reports.ledger.error(f"no report is at {levels}: {held}", cure)
     problem = f"no flight has two successive reports, at most 60 s apart, on one level of {levels}"
-    return _nothing(reports, problem, "Supply reports at least once a minute, timed to the second.")
-
-
-def _nothing(reports: Table, problem: str, cure: str) -> InputError:
-    names = reports.ledger.files["file"].unique()
-    files = names[0] if len(names) == 1 else f"{names[0]} and {len(names) - 1} more"
-    return InputError(files, None, problem, cure)
+    return reports.ledger.error(
+        problem, "Supply reports at least once a minute, timed to the second."
+    )

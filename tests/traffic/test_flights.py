@@ -4,8 +4,13 @@ import numpy as np
 import pytest
 
 from crmlib.errors import InputError
-from crmlib.traffic.flights import operators
-from tests.support.samples import OCEAN, record, table, traffic
+from crmlib.inputs.sections import RoutePair
+from crmlib.traffic.flights import build_traffic, operators
+from crmlib.traffic.occupancy import proximity
+from crmlib.traffic.passings import passings
+from crmlib.traffic.separations import entry_gaps
+from tests.support.samples import MARCH, OCEAN, network, record, table, traffic
+from tests.support.tables import traffic_with
 
 NAN = float("nan")
 END = 31 * 1440
@@ -228,8 +233,40 @@ def test_a_duplicate_at_another_level_says_so_and_the_order_of_rows_does_not_mat
     assert "at another level" in samples[0].ledger.set_aside["reason"].item()
 
 
-def test_a_placeholder_is_no_call_sign():
-    rows = [part("AW", "AE", "UNKNOWN", start) for start in (0, 10)]
+def test_a_namesake_at_another_level_and_time_is_a_loss():
+    aside = traffic(east(), east(start=10, level=370)).ledger.set_aside
+    assert aside[["kind", "unusable"]].to_numpy().tolist() == [["Conflicting record", True]]
+
+
+def test_a_level_too_low_for_the_speed_is_a_loss():
+    slow = record("XAA4", "L1", ("AW", 0, 110), ("AE", 150, 110))
+    aside = traffic(east(level=35), east("XAA2", level=107), slow).ledger.set_aside
+    assert aside["kind"].tolist() == [*["Implausible level"] * 2, "Level out of scope"]
+    assert aside["unusable"].tolist() == [True, True, False]
+
+
+def test_a_sample_with_no_readable_row_is_refused_by_its_commonest_fault(tmp_path):
+    records = traffic_with(tmp_path, Date=["", "01/03/2567", "02/03/2567"])
+    with pytest.raises(InputError, match=r"row 3, column 'Date'.*2567.*none of the 3 rows"):
+        build_traffic(records, network(), MARCH)
+
+
+def test_metric_levels_meet_the_flight_levels_nearest_them():
+    sample = traffic(
+        east(),
+        east("XAA2", 20, level=351),
+        record("XAA3", "L2", ("BW", 5, 351), ("BE", 85, 351)),
+        record("XAA4", "L1", ("AE", 10, 361), ("AW", 90, 361)),
+    )
+    pairs = [RoutePair(routes=("L1", "L2"), fixes=[("AW", "BW")])]
+    assert proximity(sample, pairs, 10, 50)["pairs_same"].sum() == 1
+    assert entry_gaps(sample)["gap_minutes"].tolist() == [20]
+    assert passings(sample)["opposite"].sum() == 2
+
+
+@pytest.mark.parametrize("word", ["UNKNOWN", "PRIVATE", "TBA", "SIA"])
+def test_a_placeholder_is_no_call_sign(word):
+    rows = [part("AW", "AE", word, start) for start in (0, 10)]
     assert len(traffic(*rows).flights) == 2
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 from crmlib.errors import InputError
+from crmlib.traffic.coverage import doubts
 from crmlib.traffic.crossings import crossing_time
 from crmlib.traffic.passings import abeam_distances, passings
 from tests.support.brute_vertical import Flown, moved, stepped
@@ -64,6 +65,22 @@ def test_spikes_are_set_aside_and_bridged(rows):
     assert traffic.hours * 3600 == pytest.approx(440 if rows[0] in (0, 45) else 450)
     assert traffic.legs["lat_end"].abs().max() < 1e-9
     assert lost(traffic) == len(rows)
+
+
+@pytest.mark.parametrize(("rows", "feet"), [([20], 3000), ([20, 21], -35_000), ([20, 22], 3000)])
+def test_an_altitude_spike_does_not_hide_a_passing(rows, feet):
+    track = fly("1", EAST)
+    track.loc[[row + 2 for row in rows], "altitude_ft"] += feet  # They pass after report 22.
+    traffic = build(track, fly("2", EAST[::-1], 36_000))
+    assert (traffic.hours, totals(traffic)) == (0.25, [1, 0])
+    assert traffic.ledger.set_aside["row"].tolist() == [row + 4 for row in rows]
+
+
+def test_altitudes_that_keep_off_the_levels_are_doubted():
+    level = fly("1", EAST)
+    assert doubts(build(level)) == []
+    (doubt,) = doubts(build(level, fly("2", EAST, 36_400), fly("3", EAST, 37_500)))
+    assert "67% of the track reports in scope are not on a flight level" in doubt
 
 
 def test_two_different_spikes_in_a_row():
