@@ -10,9 +10,11 @@ from crmlib.assessment.case import Case
 from crmlib.assessment.data import Data
 from crmlib.assessment.lateral import CORE_AND_TAIL, OVERLAP, LateralCase
 from crmlib.assessment.overtake import OvertakeCase
+from crmlib.assessment.sample import Sample
 from crmlib.assessment.vertical import VerticalCase
 from crmlib.inputs.ledger import Ledger
 from crmlib.inputs.period import Period
+from crmlib.traffic import coverage
 
 MOST_UNUSABLE = 0.02
 MOST_UNKNOWN_TYPES = 0.05
@@ -67,7 +69,11 @@ def _of_inputs(data: Data) -> Iterator[str]:
                 f"{share:.1%} of the {name} rows in scope were unusable and were set aside. "
                 "Lost rows lower the estimated risk, so the true risk may be higher."
             )
+    for each in data.samples.values():
+        yield from each.count(_signs_of_loss)
     if sample := data.sample:
+        if {"lateral", "longitudinal"} & set(data.edition.sections):
+            yield from sample.count(_shared_segments)
         if len(sample.days) < 0.9 * sample.period.days:
             yield (
                 f"The traffic covers only {len(sample.days)} of the {sample.period.days} days of "
@@ -81,6 +87,14 @@ def _of_inputs(data: Data) -> Iterator[str]:
         seen = int(table.frame["count"].sum())
         if seen < deviations.FEWEST_FOR_A_FIT:
             yield f"The {seen} measured cross-track deviations are too few to fit, so are not used."
+
+
+def _signs_of_loss(sample: Sample) -> list[str]:
+    return coverage.doubts(sample.traffic)
+
+
+def _shared_segments(sample: Sample) -> list[str]:
+    return coverage.shared_segments(sample.traffic)
 
 
 def _of_stray_dates(data: Data) -> Iterator[str]:

@@ -11,6 +11,7 @@ from crmlib.assessment.parameters import Found
 from crmlib.assessment.sample import Sample
 from crmlib.inputs.sections import VerticalSettings
 from crmlib.models import fitting
+from crmlib.models.vertical import CROSSING_RADIUS_NM
 from crmlib.traffic.crossings import crossing_time
 from crmlib.traffic.passings import abeam_distances, passings
 
@@ -90,6 +91,7 @@ def count_meetings(sample: Sample) -> Counted:
         if len(distances) >= FEWEST_ABEAM and np.any(distances):
             binned = fitting.bin_values(distances)
             fits = [fitting.fit_mixture(binned, family) for family in deviations.FAMILIES.values()]
+            fits = [fitting.refit_within(binned, fit, CROSSING_RADIUS_NM) for fit in fits]
             abeam = min(fits, key=lambda fit: fit.aic)
     return Counted(
         {column: sample.daily(passed, column) for column in columns},

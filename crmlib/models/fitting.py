@@ -107,6 +107,37 @@ def refit(resamples: Binned, fit: Fit) -> Mixture:
     return _mixture(family, *(found[:, [i]] for i in range(3)))
 
 
+def refit_within(sample: Binned, fit: Fit, limit: float) -> Fit:
+    """Refit, from `fit`, to values that are only seen within ±limit.
+
+    The density of what is seen is the result's, over its mass within the limit. A component may
+    grow wide enough to be flat there.
+    """
+    from scipy.optimize import minimize
+    from scipy.special import expit, logit
+
+    family = tuple(type(part) for _, part in fit.mixture.parts)
+    counts = sample.counts.sum(axis=0)
+    sizes = sample.sums.sum(axis=0) / counts
+
+    def mixture(point: Values) -> Mixture:
+        return _mixture(family, float(expit(point[0])), *map(float, np.exp(point[1:])))
+
+    def misfit(point: Values) -> float:
+        model = mixture(point)
+        seen = model.density(sizes) / (1 - 2 * model.survival(limit))
+        return -float(counts @ np.log(np.maximum(seen, 1e-300))) / counts.sum()
+
+    scales = np.log([_scale(part) for _, part in fit.mixture.parts])
+    odds = logit(np.clip(fit.mixture.parts[-1][0], 0.02, 0.98))
+    # The lower bound keeps a component from collapsing onto one value.
+    bounds = [(-12, 12), *[(scales.min() - 1, math.log(1e3 * limit))] * len(scales)]
+    starts = ([odds, *scales], [-odds, *scales[::-1]])  # Either component may be the narrow one.
+    found = (minimize(misfit, start, method="L-BFGS-B", bounds=bounds) for start in starts)
+    best = min(found, key=lambda result: result.fun)
+    return Fit(mixture(best.x), -float(best.fun) * counts.sum(), fit.observations)
+
+
 def _scale(part: Component) -> float:
     return part.sd if isinstance(part, Normal) else 1 / part.rate
 

@@ -144,6 +144,13 @@ def test_lost_rows_and_short_gaps_stand_beside_the_verdict(tmp_path):
     assert found.results()["longitudinal"]["gaps_under_minimum"] == 1
 
 
+def test_a_centre_that_sent_one_week_stands_beside_the_verdict(tmp_path):
+    rows = [row for row in TRAFFIC if "L902" not in row or "2024-03-0" in row]
+    found = assess(ocean(tmp_path, {"traffic.csv": "".join(rows)}, **LATERAL_ONLY))
+    assert found.cases[0].verdict == "Below TLS"  # The whole month is above it.
+    assert any("L902" in said and "every centre" in said for said in found.caveats)
+
+
 def test_the_worst_month_is_used(tmp_path):
     thin = [row.replace("2024-03-", "2024-01-") for row in TRAFFIC[1::3]]
     files = {"traffic.csv": "".join(TRAFFIC + thin)}

@@ -65,3 +65,14 @@ def test_refit_follows_each_resample():
     pooled = fitting.fit_mixture(days, fitting.TWO_NORMALS)
     each = fitting.refit(days.weighted(np.eye(2)), pooled)
     assert each.parts[1][1].sd.ravel() == pytest.approx([20, 30], rel=0.03)
+
+
+@pytest.mark.parametrize("on_track", [0, 0.3])
+def test_a_fit_within_a_corridor_gives_the_share_near_its_middle(on_track):
+    """Some pairs keep to one track, with σ = 0.1 NM. The others are anywhere within 5 NM."""
+    sample = fitting.bin_values(mixed(5, on_track, stats.uniform(-5, 10), stats.norm(0, 0.1)))
+    first = fitting.fit_mixture(sample, fitting.NORMAL_DOUBLE_EXPONENTIAL)
+    found = fitting.refit_within(sample, first, 5).mixture
+    share = (1 - 2 * found.survival(0.03)) / (1 - 2 * found.survival(5))
+    expected = on_track * (2 * stats.norm.cdf(0.3) - 1) + (1 - on_track) * 0.03 / 5
+    assert share == pytest.approx(expected, rel=0.04)

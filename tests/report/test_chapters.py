@@ -13,7 +13,7 @@ from crmlib.publish.compose import compose
 from crmlib.publish.contents import Contents
 from crmlib.report import opening
 from tests.support.books import crmbook
-from tests.support.editions import OCEAN, ocean, write
+from tests.support.editions import OCEAN, head_on_tracks, ocean, write
 
 TRAFFIC = (OCEAN / "traffic.csv").read_text(encoding="utf-8").splitlines(keepends=True)
 HEIGHTS = "Date,Category,Deviation (ft),Duration (s),Levels crossed,Fix\n"
@@ -68,6 +68,7 @@ EDITIONS = {
         ),
         "extrapolates far past",
     ),
+    "tracks alone": (lambda f: head_on_tracks(f, [0.1, -2, 3]), "The sample is small"),
     "a month after its reports end": (
         lambda f: load_edition("bay-of-bengal-2011-12", "2014-01"),
         "The published risks are for December 2011",

@@ -3,10 +3,12 @@
 import shutil
 from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 
 from crmlib import assess, shipped
+from tests.support.made_up_tracks import PERIOD, fly
 
 OCEAN = Path(__file__).parents[1] / "cases" / "made-up-ocean"
 
@@ -43,6 +45,22 @@ def published(name, folder, files=None, **changes):
     shutil.copytree(shipped.ROOT / "data" / name, folder, dirs_exist_ok=True)
     text = shipped.editions()[name].read_text(encoding="utf-8").replace(f"../data/{name}/", "")
     return write(folder, merged(yaml.safe_load(text), changes), files)
+
+
+def head_on_tracks(folder, abeam_nm):
+    """An edition of simulated tracks alone: a pair for each distance, which passes once."""
+    flights = []
+    for n, distance in enumerate(abeam_nm):
+        north = distance / 60.0405
+        flights.append(fly(f"a{n:05x}", [(0, 80), (0, 81)], 35_000, 900 * n))
+        flights.append(fly(f"b{n:05x}", [(north, 81), (north, 80)], 36_000, 900 * n))
+    reports = pd.concat(flights).rename(columns={"altitude_ft": "altitude"})
+    seconds = pd.to_timedelta(reports.pop("time_s"), "s")
+    files = {
+        "t.csv": reports.assign(timestamp=pd.Timestamp(PERIOD.start) + seconds).to_csv(index=False)
+    }
+    edition = {"region": "X", "period": str(PERIOD), "inputs": {"tracks": "t.csv"}, "vertical": {}}
+    return write(folder, edition, files)
 
 
 def case_of(path, section):
