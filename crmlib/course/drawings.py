@@ -44,12 +44,12 @@ def three_overlaps() -> go.Figure:
             ]
         return traces
 
-    fig = figure("From above: along track (m)", "Across track (m)").update_layout(
-        xaxis={"domain": [0, 0.44], "range": [-160, 130]},
+    fig = figure("Along track (m)", "Across track (m)").update_layout(
+        xaxis={"domain": [0, 0.42], "range": [-160, 130]},
         yaxis={"range": [-160, 215]},
-        xaxis2={"domain": [0.56, 1], "range": [-160, 130], "anchor": "y2"},
+        xaxis2={"domain": [0.58, 1], "range": [-160, 130], "anchor": "y2"},
         yaxis2={"range": [-60, 75], "anchor": "x2", "title": {"text": "Height (m)"}},
-        xaxis2_title_text="From the side: along track (m)",
+        xaxis2_title_text="Along track (m)",
     )
     return add_slider(fig, draw, range(19), start=5, title="Seconds")
 
@@ -135,4 +135,4 @@ def _outline(shape: Any, centre: Any, size: Any, colour: str, **more: Any) -> go
 
 
 def _note(fig: go.Figure, x: float, y: float, text: str) -> go.Figure:
-    return fig.add_annotation(x=x, y=y, text=text, showarrow=False, font={"size": 14})
+    return fig.add_annotation(x=x, y=y, text=text, showarrow=False)

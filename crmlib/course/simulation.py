@@ -106,13 +106,13 @@ def fly(airspace: Airspace, runs: int = 20_000, seed: int = 0) -> Tally:
         neighbours += int(np.count_nonzero(np.abs(along) <= airspace.window_nm))
         near = np.abs(along + stride / 2) <= box[0] + np.abs(stride) / 2
         run, first, second = np.nonzero(near)
-        ends = []
-        for ahead, errors in ((along[near], weave), ((along + stride)[near], weave * turn)):
+        ends, turned = [], weave * turn
+        for ahead, errors in ((along[near], weave), ((along + stride)[near], turned)):
             aside = apart + errors.real[:, 1, run, second] - errors.real[:, 0, run, first]
             ends.append(np.vstack([ahead, aside]))
         hit, face = first_contact(ends[0], ends[1], box)
         np.add.at(collisions, (run[hit], face[hit]), 1)
-        weave = errors
+        weave = turned
 
     hours = speed.size * _STEPS * _STEP_HOURS
     passings = np.abs(np.floor((start + _STEPS * stride) / loop) - np.floor(start / loop)).sum()
