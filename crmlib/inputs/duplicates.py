@@ -29,7 +29,10 @@ def once_each(table: Table, keys: list[str]) -> Table:
         )
         subject = " ".join(str(second[key]) for key in keys if pd.notna(second[key]))
         problem = f"{subject} is also given, with other values, in {where(first)}"
-        raise row_error(second, problem, "Keep the row that is right, and delete the other.")
+        cure = "Keep the row that is right, and delete the other."
+        if "fir" in keys:
+            cure += " If they are two centres' rows, name each FIR, in a column or with 'fir:'."
+        raise row_error(second, problem, cure)
     return table
 
 

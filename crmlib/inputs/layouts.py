@@ -61,13 +61,16 @@ def _end(end: str, route: str) -> tuple[Column, ...]:
     """The columns for entry or for exit."""
 
     def aliases(what: str) -> str:
-        return f"{end} {what}, {end} fix {what}, {end} fix {what} from, {end} {what} from"
+        named = f"{end} {what}, {end} fix {what}, {end} fix {what} from, {end} {what} from"
+        return f"{named}, {what} over {end} fix, {what}{way}"
 
-    fixes = f"{end} fix, {end} fix from, {end} point, {end} fix name, {end}"
+    # 'Fix In' is listed as one word, because 'in' means nothing in other headings.
+    way, level = ("in", "flin") if end == "entry" else ("out", "flout, xfl")
+    fixes = f"{end} fix, {end} fix from, {end} point, {end} fix name, {end}, fix{way}, point{way}"
     return (
         Column(f"{end}_fix", fixes),
         Column(f"{end}_time", f"{aliases('time')}, {end} date time, {end} time over"),
-        Column(f"{end}_level", f"{aliases('level')}, {end} fl, {aliases('altitude')}"),
+        Column(f"{end}_level", f"{aliases('level')}, {end} fl, {aliases('altitude')}, {level}"),
         Column("route" if end == "entry" else "exit_route", route),
     )
 
@@ -126,7 +129,7 @@ TRAFFIC = Layout(
             "rls, rhs",
         ),
     ),
-    required=(*("entry_time", "entry_fix", "entry_level", "exit_fix", "exit_time"),),
+    required=("entry_time", "entry_fix", "entry_level", "exit_fix", "exit_time"),
     repeated=(
         Column("fix", "fix, intermediate fix, fix or route, additional fix, next fix"),
         Column("time", "time, fix time, time over fix, intermediate time, intermediate fix time"),

@@ -76,6 +76,11 @@ def _days(sheet: Sheet, period: Period) -> np.ndarray:
 def _inner_fixes(sheet: Sheet) -> dict[str, Any]:
     """The repeated groups, numbered from 1. A flight can do without one that is unreadable."""
     numbers = sorted(int(name[4:]) for name in sheet.columns if re.fullmatch(r"fix_\d+", name))
+    for name in sheet.columns:
+        spare = re.fullmatch(r"level_\d+", name) and int(name[6:]) not in numbers
+        if spare and "exit_level" not in sheet:
+            cure = "If it is the level at exit, head it 'Exit level'. If not, remove it."
+            raise sheet.error(None, name, "this level belongs to no fix", cure)
     groups: dict[str, Any] = {}
     for index, number in enumerate(numbers, 1):
         groups[f"fix_{index}"] = cells.names(sheet, f"fix_{number}")

@@ -58,7 +58,7 @@ def test_a_merged_year_speaks_for_its_rows_and_a_merged_count_does_not(tmp_path)
         ("February,A,5,0", "has no year"),
         (",A,5,0", "has no month"),
         ("2024-02,A,5,001,0", "more cells than the header"),
-        ("2024-01,A FIR,11,0", "is also given"),
+        ("2024-01,A FIR,11,0", "is also given.*name each FIR"),
         ("2024-01,ALL,10,0", "row 3: .*may include the flights of A in .*row 2"),
         ("2024-01,,10,0", "for no one FIR"),
         ("2024-01,a,11,0", "row 3: 2024-01 A is also given.*row 2"),

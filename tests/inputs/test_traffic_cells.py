@@ -210,3 +210,23 @@ def test_local_times_are_refused(tmp_path):
             read_traffic([saved(tmp_path, rows)], MARCH)
     titled = [["Times in UTC, not local"], HEADER, *ROWS]
     assert len(read_traffic([saved(tmp_path, titled)], MARCH).frame) == len(ROWS)
+
+
+@pytest.mark.parametrize(
+    "headings",
+    [
+        "Fix In,Time In,FL In,Fix Out,Time Out,FL Out",
+        "Entry Point,Time over Entry Fix,FL at Entry,Exit Point,Time over Exit Fix,XFL",
+    ],
+)
+def test_other_words_for_entry_and_exit(tmp_path, headings):
+    file = saved(tmp_path, f"Date,{headings}\n2024-03-01,AW,0100,330,AE,0200,350")
+    flight = read_traffic([file], MARCH).frame.loc[0]
+    read = flight[["entry_fix", "entry_level", "exit_fix", "exit_clock_s", "exit_level"]]
+    assert read.tolist() == ["AW", 330, "AE", 7200, 350]
+
+
+def test_a_level_that_may_be_the_exits_is_not_dropped(tmp_path):
+    header = "Date,Entry Fix,Entry Time,Entry FL,Exit Fix,Exit Time,FL"
+    with pytest.raises(InputError, match="column 'FL': this level belongs to no fix"):
+        read_traffic([saved(tmp_path, f"{header}\n2024-03-01,AW,0100,330,AE,0200,350")], MARCH)
