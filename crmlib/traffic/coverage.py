@@ -30,7 +30,8 @@ _LOWER = "Missing flights lower the estimated risk."
 def doubts(traffic: Traffic) -> list[str]:
     """What suggests that a centre, some days or some rows are missing."""
     gaps = [*_idle_routes(traffic)] or [*_thin_days(traffic)]
-    return [*_idle_files(traffic), *_other_years(traffic), *gaps, *_off_levels(traffic)]
+    levels = [*_off_levels(traffic), *_legless(traffic)]
+    return [*_idle_files(traffic), *_other_years(traffic), *gaps, *levels]
 
 
 def shared_segments(traffic: Traffic) -> list[str]:
@@ -124,6 +125,17 @@ def _off_levels(traffic: Traffic) -> Iterator[str]:
         yield (
             f"{off / (off + traffic.ledger.used):.0%} of the track reports in scope are not on a "
             f"flight level. Check that the altitudes are pressure altitudes. {_LOWER}"
+        )
+
+
+def _legless(traffic: Traffic) -> Iterator[str]:
+    """A leg is at the level reported at its end, so a low or mistyped exit level loses it."""
+    flown = np.zeros(len(traffic.flights), dtype=bool)
+    flown[traffic.legs["flight"].to_numpy()] = True
+    if (lost := int((~flown).sum())) > max(_NOTABLE * len(flown), 1):
+        yield (
+            f"{lost:,} of the {len(flown):,} flights enter at a level in scope and next report one "
+            f"outside it, so they add no flight hours. Check their exit levels. {_LOWER}"
         )
 
 

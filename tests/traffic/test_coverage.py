@@ -5,7 +5,7 @@ import pytest
 from crmlib.inputs.traffic_sample import read_traffic
 from crmlib.traffic.coverage import doubts, shared_segments
 from crmlib.traffic.flights import build_traffic
-from tests.support.samples import MARCH, OCEAN, network
+from tests.support.samples import MARCH, OCEAN, network, record, traffic
 from tests.support.tables import saved
 
 HEADER = "Date,Call Sign,Entry Fix,Entry Time,Entry Level,Route,Exit Fix,Exit Time"
@@ -64,3 +64,10 @@ def test_two_names_for_one_track_are_noticed(sample):
     assert shared_segments(sample({"a.csv": flown()}, routes)) == []
     (warning,) = shared_segments(sample({"a.csv": flown() + flown("M1")}, routes))
     assert "L1 and M1 share a segment" in warning
+
+
+def test_exit_levels_that_lose_the_whole_flight_are_noticed():
+    exits = enumerate([350, 35, 35])
+    rows = [record(f"XAA{n + 1}", "L1", ("AW", 0, 350), ("AE", 80, level)) for n, level in exits]
+    (doubt,) = doubts(traffic(*rows))
+    assert doubt.startswith("2 of the 3 flights enter at a level in scope")
