@@ -56,10 +56,14 @@ class LateralCase(Case):
 
     def _settle_overlap(self) -> None:
         p, measured = self.parameters, self.evidence.measured
+        # Tracks seldom catch a gross error, so they do not displace a year of reports.
+        reported = self.evidence.monitored.flights > 0 or p.assumed(ALPHA)
+        best = measured.best if measured and (measured.independent or not reported) else None
         self.model = (
             self.settings.deviation_model
             or deviations.implied_model(p.assume)
-            or (measured.best if measured else CORE_AND_TAIL)
+            or best
+            or CORE_AND_TAIL
         )
         if self.model == CORE_AND_TAIL:
             self.mixture = self._settle_core_and_tail()

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 import crmlib
 from crmlib.assessment.ads_c import AdsCCase
 from crmlib.assessment.case import Case, Section, judge
-from crmlib.assessment.caveats import unusable_share
 from crmlib.assessment.change import RESULTS_FORMAT
 from crmlib.assessment.data import Data
+from crmlib.assessment.input_caveats import unusable_share
 from crmlib.assessment.lateral import LateralCase
 from crmlib.assessment.overtake import OvertakeCase
 from crmlib.assessment.parameters import Parameter

@@ -4,7 +4,8 @@ import pandas as pd
 
 from crmlib.assessment.assess import Assessment
 from crmlib.assessment.case import ABOVE, BELOW, Verdict
-from crmlib.assessment.caveats import MOST_UNUSABLE, SMALL_SAMPLE, unusable_share
+from crmlib.assessment.caveats import SMALL_SAMPLE
+from crmlib.assessment.input_caveats import MOST_UNUSABLE, unusable_share
 from crmlib.assessment.lateral import LateralCase
 from crmlib.inputs.edition_file import load_edition
 from crmlib.report import style

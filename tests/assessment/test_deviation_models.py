@@ -42,6 +42,7 @@ def test_a_light_tail_far_past_the_data_is_flagged(tmp_path):
     assert found.cases[0].verdict == "Below TLS"
     assert "extrapolates far past" in said
     assert "heavier-tailed fit" in said
+    assert "monitoring returns, the lateral risk is above the TLS" in said
 
 
 def test_a_model_given_by_its_parameters(tmp_path):

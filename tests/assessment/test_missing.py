@@ -151,6 +151,35 @@ def test_a_centre_that_sent_one_week_stands_beside_the_verdict(tmp_path):
     assert any("L902" in said and "every centre" in said for said in found.caveats)
 
 
+@pytest.mark.parametrize(
+    ("files", "changes", "said"),
+    [
+        (
+            {"height_deviations.csv": "Date,Deviation (ft),Duration\n2024-01-20,1000,3\n"},
+            VERTICAL_ONLY,
+            "sixty times too low",
+        ),
+        (
+            {},
+            VERTICAL_ONLY | {"vertical": {"assume": {"annual_flight_hours": 400.000}}},
+            "fewer than the sample's own 3,678",
+        ),
+        (
+            {},
+            LATERAL_ONLY
+            | {
+                "lateral": {
+                    "route_pairs": [{"routes": ["L901", "L902"], "fixes": [["AWEST", "BEAST"]]}]
+                }
+            },
+            "AWEST and BEAST are 602 NM apart",
+        ),
+    ],
+)
+def test_likely_slips_are_questioned(tmp_path, files, changes, said):
+    assert any(said in caveat for caveat in assess(ocean(tmp_path, files, **changes)).caveats)
+
+
 def test_the_worst_month_is_used(tmp_path):
     thin = [row.replace("2024-03-", "2024-01-") for row in TRAFFIC[1::3]]
     files = {"traffic.csv": "".join(TRAFFIC + thin)}

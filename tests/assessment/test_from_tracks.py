@@ -1,8 +1,9 @@
-"""The technical vertical risk from surveillance tracks, with nothing else given."""
+"""The technical vertical risk from surveillance tracks, and what they give the lateral."""
 
 import numpy as np
+import yaml
 
-from tests.support.editions import case_of, head_on_tracks, near
+from tests.support.editions import OCEAN, case_of, head_on_tracks, near, write
 
 
 def test_pairs_spread_evenly_over_the_corridor_by_hand(tmp_path):
@@ -20,3 +21,12 @@ def test_too_few_passings_to_fit_take_the_larger_of_the_default_and_the_share_se
     for abeam_nm, expected in (([1, 2, 3, 4], 0.2), ([0.01, -0.01, 3, 4], 0.5)):
         case = case_of(head_on_tracks(tmp_path, abeam_nm), "vertical")
         assert case.parameters["same_route_overlap"] == expected
+
+
+def test_tracks_along_routes_do_not_displace_the_monitoring_returns(tmp_path):
+    edition = yaml.safe_load(head_on_tracks(tmp_path, np.linspace(-1, 1, 40)).read_bytes())
+    edition["inputs"]["routes"], edition["lateral"] = "r.csv", {}
+    routes = {"r.csv": "route,fix,latitude,longitude\nL1,A,0,80\nL1,B,0,81\n"}
+    assert case_of(write(tmp_path, edition, routes), "lateral").model != "core-and-tail"
+    edition["inputs"]["monitoring"] = str(OCEAN / "monitoring.csv")
+    assert case_of(write(tmp_path, edition), "lateral").model == "core-and-tail"
