@@ -153,8 +153,8 @@ def _of_vertical(case: VerticalCase) -> Iterator[str]:
             month for month in map(str, reports.window.months()) if month not in reports.covered
         ]:
             yield (
-                f"No height deviation file covers {in_words(absent)}. The operational risk rests on "
-                "the other months."
+                f"No height deviation file covers {in_words(absent)}. The operational risk rests "
+                "on the other months."
             )
         if reports.stale:
             yield (
