@@ -48,7 +48,7 @@ def build(
     """Build books: HTML and PDF, or the formats that you name."""
     from crmlib.cli.progress import BuildProgress
     from crmlib.publish.book import Builder
-    from crmlib.publish.index import has_index, write_index
+    from crmlib.publish.index import has_index, index_lock, write_index
     from crmlib.publish.series import DEFAULT_OUT, build_all
 
     if course and (editions or period or monthly):
@@ -57,13 +57,14 @@ def build(
     chosen = _formats(formats or [_COURSE_FORMATS if course else "html,pdf"])
     jobs, unread = _course(out) if course else _reports(editions, period, monthly, out)
     series = monthly or len(jobs) + len(unread) > 1
+    root = (out or DEFAULT_OUT).resolve() if series else jobs[0].out.parent
+    if series:
+        index_lock(root)  # One message about a bad folder, not one for each book.
     with BuildProgress(series) as progress, _terminating_gently():
         for error in unread:
             progress.error(error)
         outcomes = build_all(jobs, Builder(chosen, progress, force))
-    root = (out or DEFAULT_OUT).resolve()
     # A book that is rebuilt alone must not leave its old risks in the index beside it.
-    root = root if series else jobs[0].out.parent
     if series or has_index(root):
         progress.notes(write_index(root, outcomes, unread))
     errors = [*unread, *(outcome.error for outcome in outcomes if outcome.error)]

@@ -60,7 +60,7 @@ class BuildProgress:
         if outcome.rebuilt and not self._series:
             state += f" in {time.monotonic() - self._started:.0f} s"
         lines = [f"{job.name}: {state}"]
-        verdicts = record.summary.get("verdicts", [])
+        verdicts, caveats = (record.summary.get(key, []) for key in ("verdicts", "caveats"))
         if not self._series:
             lines += [f"  {verdict['label']}: {verdict['verdict']}" for verdict in verdicts]
             lines += [f"  {_near(job.out / FORMATS[name][1])}" for name in record.formats]
@@ -68,7 +68,8 @@ class BuildProgress:
             lines[0] += f" (above TLS: {', '.join(above)})"
         # While the bars are up, only their own console can print above them.
         (self._err if self._live else self._out).print("\n".join(lines))
-        self.notes([*record.warnings, *outcome.notes])
+        prefix = f"{job.name}: " if self._series else ""
+        self.notes(prefix + note for note in (*caveats, *record.warnings, *outcome.notes))
 
     def notes(self, notes: Iterable[str]) -> None:
         for note in notes:

@@ -171,6 +171,7 @@ def _save(assessment: "Assessment", made: Path, snapshot: Path) -> dict[str, Any
         "period": str(edition.period),
         "notice": edition.notice,
         "verdicts": verdicts,
+        "caveats": assessment.caveats if verdicts else [],
     }
 
 

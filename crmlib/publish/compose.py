@@ -1,7 +1,7 @@
 """From executed notebooks to the manuscript."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -28,10 +28,12 @@ def compose(
     notice: str | None = None,
     course: bool = False,
     sources: Mapping[str, Path] | None = None,
+    texts: Sequence[Path] = (),
 ) -> ms.Book:
     """The numbered book made of these executed notebooks or Markdown files, by chapter name.
 
     `sources` are the files that they were executed from, beside which their images lie.
+    `texts` are the files of the agency's words that they show.
     """
     sources = sources or notebooks
     book = ms.Book(title, notice=notice, course=course)
@@ -45,7 +47,7 @@ def compose(
         book.chapters.append(chapter)
         book.files_read += reader.files
     book.title = title or plain(book.chapters[0].title)
-    number_book(book, sources)
+    number_book(book, sources, texts)
     return book
 
 

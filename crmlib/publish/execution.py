@@ -9,6 +9,7 @@ from crmlib.publish import manuscript as ms
 from crmlib.publish.compose import compose, read_chapter
 from crmlib.publish.workers import Workers, run_chapter
 from crmlib.report.markup import one_line
+from crmlib.report.prose import text_files
 
 if TYPE_CHECKING:
     from crmlib.assessment.assess import Assessment
@@ -46,7 +47,8 @@ def execute_book(
             done()
     read = [path for paths in workers.run(calls, done) for path in paths]
     if assessment:
-        book = compose(executed, one_line(edition.title), edition.notice, sources=sources)
+        title, texts = one_line(edition.title), text_files(edition)
+        book = compose(executed, title, edition.notice, sources=sources, texts=texts)
         if reference := edition.paper.word_reference:
             book.word_reference = edition.file(("paper", "word_reference"), reference)
     else:

@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock
+from filelock import BaseFileLock
 from jinja2 import Environment, FileSystemLoader
 
 from crmlib.inputs.period import Period
 from crmlib.publish.book import FORMATS, Outcome
-from crmlib.publish.staging import BookFolder, move_aside
+from crmlib.publish.staging import BookFolder, move_aside, open_lock
 from crmlib.report.markup import number
 
 _SIGNATURE = b'<meta name="generator" content="crmbook">'
@@ -24,6 +24,7 @@ class _Entry:
     notice: str | None = None
     verdicts: dict[str, dict[str, Any]] = field(default_factory=dict)
     files: list[tuple[str, str]] = field(default_factory=list)
+    caveats: list[str] = field(default_factory=list)
     error: str | None = None
 
 
@@ -33,19 +34,23 @@ def has_index(root: Path) -> bool:
     return path.is_file() and _SIGNATURE in path.read_bytes()
 
 
+def index_lock(root: Path) -> BaseFileLock:
+    """Raises InputError if no index can be written in the folder."""
+    return open_lock(root, "index-lock")
+
+
 def write_index(root: Path, outcomes: Sequence[Outcome], unread: Sequence[Exception]) -> list[str]:
     """List every book under `root`, those that just failed, and editions that were unreadable.
 
     Returns notes for the user.
     """
     path, notes = root / "index.html", []
-    (root / ".crmbook").mkdir(parents=True, exist_ok=True)
-    with FileLock(root / ".crmbook" / "index-lock"):
+    with index_lock(root) as lock:
         page = _render(_entries(root, outcomes), unread).encode()
         if path.exists() and not has_index(root):
             notes.append(move_aside(path))
         if not path.exists() or path.read_bytes() != page:
-            draft = root / ".crmbook" / "index"
+            draft = Path(lock.lock_file).with_name("index")
             draft.write_bytes(page)
             draft.replace(path)
     return notes
@@ -63,6 +68,7 @@ def _entries(root: Path, outcomes: Sequence[Outcome]) -> list[_Entry]:
                 summary["notice"],
                 {verdict["label"]: verdict for verdict in summary["verdicts"]},
                 [FORMATS[name] for name in record.formats],
+                summary.get("caveats", []),
             )
     for outcome in outcomes:
         # The last good book of a month that has now failed is not passed off as current.

@@ -9,10 +9,13 @@ from markdown_it import MarkdownIt
 
 from crmlib.report.commonmark import Node, parser
 
+#: A number with a power of ten. Groups: what comes before the exponent, and the exponent.
+POWER_OF_TEN = re.compile(r"((?:\d[\d.]* × )?(?<!\d)10)(⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
+_LITERAL = r"\\.|(?<!`)(?P<ticks>`+)(?!`)[\s\S]+?(?<!`)(?P=ticks)(?!`)"
+_NUMBER = re.compile(rf"{_LITERAL}|\$+[^$]+\$+|<[^>]*>|(?P<number>{POWER_OF_TEN.pattern})")
 #: A link to a label, outside code. Groups: code (to be passed over), the link's text, the label.
 CROSS_REFERENCE = re.compile(
-    r"(\\.|(?<!`)(?P<ticks>`+)(?!`)[\s\S]+?(?<!`)(?P=ticks)(?!`))"
-    r"|\[(?P<text>(?:\\.|[^\]\[\\])*)\]\(#(?P<label>[^\s)]+)\)"
+    rf"({_LITERAL})|\[(?P<text>(?:\\.|[^\]\[\\])*)\]\(#(?P<label>[^\s)]+)\)"
 )
 _MARKUP = re.compile(r"[\\`*_\[<&$~]")
 
@@ -39,6 +42,15 @@ def plain(text: str) -> str:
         for node in leaves
         if node.token and node.type != "html_inline"
     )
+
+
+def with_whole_numbers(text: str) -> str:
+    """Markdown in which no line can end inside 1.04 × 10⁻⁹, outside code and maths."""
+
+    def whole(found: re.Match[str]) -> str:
+        return f'<span class="crm-power">{found[0]}</span>' if found["number"] else found[0]
+
+    return _NUMBER.sub(whole, text) if " × 10" in text else text
 
 
 def to_html(text: str) -> str:

@@ -6,7 +6,7 @@ B.2.1 is in section B.2, beside Figure B1. A lesson numbers no paragraphs, and h
 
 import re
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -20,8 +20,11 @@ _KINDS = {ms.Table: "tab", ms.Figure: "fig", ms.Image: "fig", ms.Equation: "eq"}
 _PLACEHOLDERS = {"", "Section", "Lesson", *LABEL_KINDS.values()}
 
 
-def number_book(book: ms.Book, sources: Mapping[str, Path]) -> None:
-    """Number everything and complete the cross-references. Errors name a chapter's source."""
+def number_book(book: ms.Book, sources: Mapping[str, Path], texts: Sequence[Path] = ()) -> None:
+    """Number everything and complete the cross-references.
+
+    Errors name a chapter's source, or the one of the agency's `texts` that holds the fault.
+    """
     later = [chapter for chapter in book.chapters[1:] if chapter.numbered]
     for index, chapter in enumerate(later, 1):
         mark = str(index) if book.course else _letters(index)
@@ -35,7 +38,7 @@ def number_book(book: ms.Book, sources: Mapping[str, Path]) -> None:
     _number_exhibits(ms.Chapter("", "", rest), "")
     names = _names(book, sources)
     for chapter in book.chapters:
-        rewrite_texts(chapter, _resolver(names, sources[chapter.name]))
+        rewrite_texts(chapter, _resolver(names, sources[chapter.name], texts))
 
 
 def rewrite_texts(chapter: ms.Chapter, change: Callable[[str], str]) -> None:
@@ -102,16 +105,24 @@ def _names(book: ms.Book, sources: Mapping[str, Path]) -> dict[str, str]:
     return names
 
 
-def _resolver(names: dict[str, str], source: Path) -> Callable[[str], str]:
+def _resolver(names: dict[str, str], source: Path, texts: Sequence[Path]) -> Callable[[str], str]:
     def resolve(link: re.Match[str]) -> str:
         text, label = link["text"], link["label"]
         if label is None:
             return link[0]
         if label not in names:
             problem = f"it refers to '{label}', which is not in this book"
-            raise InputError(source, None, problem, suggest(label, names))
+            file, place = next(_mentions(label, texts), (source, None))
+            raise InputError(file, place, problem, suggest(label, names))
         if text == "()":
             text = names[label].removeprefix("Equation ")
         return f"[{names[label] if text in _PLACEHOLDERS else text}](#{label})"
 
     return lambda text: CROSS_REFERENCE.sub(resolve, text)
+
+
+def _mentions(label: str, texts: Sequence[Path]) -> Iterator[tuple[Path, str]]:
+    for path in texts:
+        for number, line in enumerate(path.read_bytes().splitlines(), 1):
+            if f"(#{label})".encode() in line:
+                yield path, f"line {number}"

@@ -8,7 +8,8 @@ from dataclasses import dataclass, field
 from html import escape as html_escape
 
 from crmlib.publish import manuscript as ms
-from crmlib.publish.markdown import CROSS_REFERENCE, plain, to_html
+from crmlib.publish import wording
+from crmlib.publish.markdown import CROSS_REFERENCE, plain, to_html, with_whole_numbers
 from crmlib.report.commonmark import fenced
 from crmlib.report.markup import escape
 
@@ -16,6 +17,8 @@ from crmlib.report.markup import escape
 _LONG_TABLE_ROWS = 30
 #: A column whose texts are no longer than this is not wrapped.
 _SHORT_TEXT = 16
+#: A column with a longer word, such as a checksum, is wrapped anywhere.
+_LONG_WORD = 24
 
 
 @dataclass
@@ -106,19 +109,17 @@ class Page:
                 return fenced(text, "text")
 
     def _cover(self, cover: ms.Cover) -> str:
-        def line(kind: str, *texts: str | None) -> str:
-            text = html_escape(", ".join(filter(None, texts)))
-            return f'<div class="crm-{kind}">{text}</div>' if text else ""
+        def line(kind: str, text: str | None) -> str:
+            return f'<div class="crm-{kind}">{html_escape(text)}</div>' if text else ""
 
         logo = self._image(cover.logo, "Logo") if cover.logo else ""
-        meeting = line("meeting", cover.meeting) + line("place", cover.place, cover.date)
+        meeting = line("meeting", cover.meeting) + line("place", wording.venue(cover))
         letterhead = f"{logo}<div>{line('organisation', cover.organisation)}{meeting}</div>"
-        item = cover.agenda_item
-        agenda = item and (item if item.lower().startswith("agenda") else f"Agenda item {item}")
+        agenda = wording.agenda_item(cover)
         return (
             f'<header class="crm-cover"><div class="crm-letterhead">{letterhead}'
             f"{line('paper-number', cover.number)}</div>{line('agenda', agenda)}</header>\n\n"
-            f"# {escape(cover.title)}\n\n{line('presenter', cover.presenter)}"
+            f"# {escape(cover.title)}\n\n{line('presenter', wording.presenter(cover))}"
         )
 
     def _box(self, box: ms.Box) -> str:
@@ -130,8 +131,12 @@ class Page:
     def _table(self, table: ms.Table) -> str:
         styles = []
         for index, numeric in enumerate(table.numeric):
-            short = all(len(plain(row[index])) <= _SHORT_TEXT for row in table.cells)
-            styles.append(" ".join(["right"] * numeric + ["short"] * short))
+            texts = [plain(row[index]) for row in table.cells]
+            short = all(len(text) <= _SHORT_TEXT for text in texts)
+            unbroken = any(len(word) > _LONG_WORD for text in texts for word in text.split())
+            styles.append(
+                " ".join(["right"] * numeric + ["short"] * short + ["unbroken"] * unbroken)
+            )
 
         def row(tag: str, cells: list[str]) -> str:
             each = zip(styles, map(self._html, cells), strict=True)
@@ -164,6 +169,7 @@ class Page:
             address = self._relative(self._targets[link["label"]])
             return f'<a class="reference internal" href="{address}">{link["text"]}</a>'
 
+        text = with_whole_numbers(text)
         return CROSS_REFERENCE.sub(anchor, text) if "](#" in text else text
 
     def _relative(self, address: str) -> str:
@@ -179,7 +185,7 @@ def _plot(figure: ms.Figure) -> str:
     content = json.dumps(figure.figure, separators=(",", ":")).replace("<", "\\u003c")
     height = int(figure.figure.get("layout", {}).get("height") or 420)
     return (
-        f'<div class="crm-scroll"><div class="crm-plot" style="height:{height}px"></div></div>'
+        f'<div class="crm-frame"><div class="crm-plot" style="height:{height}px"></div></div>'
         f'<script type="application/json">{content}</script>'
     )
 

@@ -1,5 +1,6 @@
 """The PDF: the manuscript through pandoc's tree to Typst, set with our own template."""
 
+import itertools
 import re
 import tempfile
 from collections.abc import Iterator
@@ -10,9 +11,10 @@ import typst
 
 from crmlib.errors import InputError
 from crmlib.publish import manuscript as ms
+from crmlib.publish import wording
 from crmlib.publish.cells import embedded
-from crmlib.publish.markdown import plain
-from crmlib.publish.printing import TEMPLATES, columns, fonts, pandoc, tree, wording
+from crmlib.publish.markdown import POWER_OF_TEN, plain
+from crmlib.publish.printing import TEMPLATES, columns, floats, fonts, pandoc, tree
 from crmlib.publish.printing.pandoc import Element, element
 from crmlib.publish.printing.pictures import Pictures
 
@@ -23,7 +25,7 @@ _LONG_WORD = re.compile(rf"[!-~]{{{columns.LONGEST_WORD + 1},}}")
 
 def write_pdf(book: ms.Book, path: Path) -> list[str]:
     """Write the book as a PDF, and return any warnings."""
-    with tempfile.TemporaryDirectory(prefix="crmbook-") as name:
+    with tempfile.TemporaryDirectory(prefix="crmbook-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         pictures = Pictures(folder)
         body = pandoc.write(_Writer(pictures).book(book), "typst").decode()
@@ -40,7 +42,7 @@ def write_pdf(book: ms.Book, path: Path) -> list[str]:
         source = folder / "report.typ"
         source.write_text(f"{template}\n{show}\n{body}", "utf-8")
         try:
-            typst.Compiler(source, font_paths=choice.fonts).compile(output=path, format="pdf")
+            floats.typeset(source, choice.fonts, path)
         except typst.TypstError as error:
             cure = "Check the maths and the images that were added last."
             problem = f"it cannot be typeset: {error.message}"
@@ -96,7 +98,7 @@ def _around(opening: str, blocks: list[Element]) -> list[Element]:
 
 def _literal(text: str) -> str:
     """Text as Typst strings, in which nothing is markup. Numbers stay whole; long words may not."""
-    pieces = tree.POWER_OF_TEN.split(text)
+    pieces = POWER_OF_TEN.split(text)
     code = ""
     for index, piece in enumerate(pieces):
         if index % 3 == 1:
@@ -116,6 +118,7 @@ class _Writer:
     def __init__(self, pictures: Pictures) -> None:
         self._pictures = pictures
         self._chapter = ""
+        self._keys = itertools.count()
 
     def book(self, book: ms.Book) -> list[Element]:
         blocks = [_call("title-page", book.title)] if book.course else []
@@ -164,7 +167,7 @@ class _Writer:
     def _items(self, items: list[ms.Item], room_pt: float) -> Iterator[Element]:
         shown = [item for item in items if not (isinstance(item, ms.Code) and item.folded)]
         indent = False
-        for item, following in zip(shown, [*shown[1:], None], strict=False):
+        for before, item, following in zip([None, *shown], shown, [*shown[1:], None], strict=False):
             indent = indent or (isinstance(item, ms.Paragraph) and item.number is not None)
             match item:
                 case ms.Heading():
@@ -189,17 +192,20 @@ class _Writer:
                 case ms.Table():
                     yield from _table(columns.with_a_column(item), room_pt)
                 case ms.Figure() | ms.Image():
-                    yield self._picture(item, room_pt)
+                    # Only a numbered picture can be found again, and none leaves a box or heading.
+                    held = room_pt < _TEXT_WIDTH_PT or isinstance(before, ms.Heading)
+                    key = next(self._keys) if item.number and not held else None
+                    yield self._picture(item, room_pt, key)
                 case ms.Code():
                     yield tree.code_block(item.source, "python")
                 case ms.Verbatim():
                     yield tree.code_block(item.text)
 
-    def _picture(self, item: ms.Figure | ms.Image, room_pt: float) -> Element:
+    def _picture(self, item: ms.Figure | ms.Image, room_pt: float, key: int | None) -> Element:
         picture = self._pictures.add(item, self._chapter)
         file = picture.name, _points(picture.width_within(room_pt)), plain(item.caption) or None
         return _call(
-            "picture", wording.designation(item), _label(item.label), *file, _caption(item)
+            "picture", key, wording.designation(item), _label(item.label), *file, _caption(item)
         )
 
 

@@ -8,6 +8,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+import warnings
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -145,6 +146,8 @@ def _environment(folder: Path) -> dict[str, str]:
 
 def _execute(source: Path, notebook: Any, parameters: dict[str, str], manager: _Manager) -> Any:
     logging.getLogger("papermill").setLevel(logging.CRITICAL)
+    # On Windows, zmq says this of Python's usual event loop, and then copes with it.
+    warnings.filterwarnings("ignore", "Proactor event loop does not implement")
     try:
         return papermill.execute_notebook(
             # papermill reads braces in a path as the places of parameters.

@@ -11,10 +11,10 @@ from pathlib import Path
 
 from jinja2 import Template
 
-from crmlib.publish import assets
+from crmlib.publish import assets, wording
 from crmlib.publish import manuscript as ms
-from crmlib.publish.markdown import plain
-from crmlib.publish.printing import TEMPLATES, deck, pandoc, tree, wording
+from crmlib.publish.markdown import POWER_OF_TEN, plain
+from crmlib.publish.printing import TEMPLATES, deck, pandoc, tree
 from crmlib.publish.printing.pandoc import Element, element, words
 
 _END = "<!-- end of slide -->"
@@ -49,7 +49,7 @@ def _scripts_and_styles() -> list[Path]:
         raise ModuleNotFoundError("sphinx_revealjs")
     reveal = Path(spec.origin).parent / "_static" / "revealjs"
     theirs = [reveal / name for name in ("dist/reveal.js", "dist/reveal.css", "LICENSE")]
-    ours = [TEMPLATES / "slides.css", TEMPLATES / "slides.js"]
+    ours = [TEMPLATES / "slides.css", TEMPLATES / "slides.js", assets.AXES_JS]
     return [*theirs, *ours, assets.PLOTLY_JS, assets.MATHJAX_JS]
 
 
@@ -58,7 +58,7 @@ def _for_screen(node: Element) -> list[Element] | None:
     if node["t"] == "Link" and node["c"][2][0].startswith("#"):
         return list(node["c"][1])
     if node["t"] == "Str":
-        return words(tree.POWER_OF_TEN.sub(lambda n: n[0].replace(" ", "\u00a0"), node["c"]))
+        return words(POWER_OF_TEN.sub(lambda n: n[0].replace(" ", "\u00a0"), node["c"]))
     return [] if node["t"] == "Note" else None
 
 
@@ -121,18 +121,22 @@ def _item(item: ms.Item, headline: str) -> Iterator[Element]:
 
 
 def _caption(item: deck.Exhibit, headline: str, remark: str = "") -> Element:
-    caption = item.caption if item.caption != headline else ""
+    caption = "" if item.caption.removesuffix(".") == headline else item.caption
     text = ": ".join(filter(None, (wording.designation(item), caption)))
     return _tagged("p", tree.inlines(text + remark), "caption")
 
 
 def _table(table: ms.Table, headline: str) -> Iterator[Element]:
-    rows, remark = table.cells, ""
+    rows, parts = table.cells, []
     if len(rows) > deck.MOST_ROWS + 3:
-        remark = f" (the first {deck.MOST_ROWS} of {len(rows) - table.total_row} rows)"
+        parts.append(f"{deck.MOST_ROWS} of {len(rows) - table.total_row} rows")
         rows = rows[: deck.MOST_ROWS] + rows[-1:] * table.total_row
-    cells = [[[element("Plain", tree.inlines(c))] for c in row] for row in (table.columns, *rows)]
+    if len(table.columns) > deck.MOST_COLUMNS:
+        parts.append(f"{deck.MOST_COLUMNS} of {len(table.columns)} columns")
+    remark = f" (the first {' and '.join(parts)})" if parts else ""
+    shown = [row[: deck.MOST_COLUMNS] for row in (table.columns, *rows)]
+    cells = [[[element("Plain", tree.inlines(cell))] for cell in row] for row in shown]
     yield _raw(f'<div class="table{" total" * table.total_row}">')
-    yield pandoc.table(cells[0], cells[1:], table.numeric)
+    yield pandoc.table(cells[0], cells[1:], table.numeric[: deck.MOST_COLUMNS])
     yield _raw("</div>")
     yield _caption(table, headline, remark)

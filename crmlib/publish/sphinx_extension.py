@@ -48,6 +48,8 @@ _SETTINGS = {
         "tex": {"packages": {"[-]": ["html", "require", "autoload"]}},
     },
 }
+#: Warnings about what the HTML shows perfectly well.
+_HARMLESS = ("misc.highlighting_failure", "myst.strikethrough")
 _THEME = {
     "navbar_persistent": [],
     "use_download_button": False,
@@ -89,7 +91,7 @@ def _configure(app: Any, config: Config) -> None:
     for name, value in _SETTINGS.items():
         config[name] = json.loads(json.dumps(value)) if isinstance(value, dict) else value
     config.html_title = book.title
-    config.suppress_warnings = [*config.suppress_warnings, "misc.highlighting_failure"]
+    config.suppress_warnings = [*config.suppress_warnings, *_HARMLESS]
     config.html_static_path = [str(assets.STATIC), *config.html_static_path]
     options = config.html_theme_options
     notice = html_escape(book.notice or "")
@@ -112,7 +114,7 @@ def _execute(app: Sphinx) -> Site:
     from crmlib.report.prose import check_texts
 
     contents = Contents(Path(app.srcdir))
-    with closing(Workers()) as workers, TemporaryDirectory() as scratch:
+    with TemporaryDirectory() as scratch, closing(Workers()) as workers:
         assessment = assess(contents.default_editions()[0])
         check_texts(assessment)
         snapshot.save(assessment, Path(scratch))
@@ -151,8 +153,8 @@ def _furnish_page(app: Sphinx, docname: str, template: str, context: Any, tree: 
     if not (chapter := site.chapter_at(docname)):
         return
     if any(isinstance(item, ms.Figure) for item in ms.walk(chapter.items)):
-        app.add_js_file(assets.PLOTLY_JS.name, loading_method="defer")
-        app.add_js_file("crmbook-plots.js", loading_method="defer")
+        for script in (assets.PLOTLY_JS.name, assets.AXES_JS.name, "crmbook-plots.js"):
+            app.add_js_file(script, loading_method="defer")
     links = "".join(
         f'<a href="{html_escape(context["pathto"](address, 1))}">{caption}</a>'
         for caption, address in {**site.downloads, "Notebook": site.notebooks[chapter.name]}.items()

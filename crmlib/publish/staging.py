@@ -7,20 +7,20 @@ changed nothing, and one that is killed during the moves is completed by the nex
 
 import itertools
 import json
+import secrets
 import shutil
-import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import asdict, dataclass, field
 from pathlib import Path
 from typing import Any
 
-from filelock import FileLock, Timeout
+from filelock import BaseFileLock, FileLock, Timeout
 
 from crmlib.errors import InputError
 from crmlib.publish.cache import digest
 
-_RECORD = "record.json"
+_PRIVATE, _RECORD = ".crmbook", "record.json"
 
 
 @dataclass
@@ -45,7 +45,7 @@ class Record:
 class BookFolder:
     def __init__(self, path: Path) -> None:
         self.path = path
-        self._private = path / ".crmbook"
+        self._private = path / _PRIVATE
         self._ready = self._private / "ready"
 
     def record(self) -> Record:
@@ -60,17 +60,12 @@ class BookFolder:
     @contextmanager
     def locked(self, on_wait: Callable[[], None]) -> Iterator[list[str]]:
         """Keep other builds out, and settle what a killed one left. Yields notes for the user."""
+        lock = open_lock(self.path, "lock")
         try:
-            self._private.mkdir(parents=True, exist_ok=True)
-            lock = FileLock(self._private / "lock")
-            try:
-                lock.acquire(timeout=0)
-            except Timeout:
-                on_wait()
-                lock.acquire()
-        except OSError as error:
-            problem = f"a book cannot be written here ({error.strerror})"
-            raise InputError(self.path, None, problem, "Give another folder with --out.") from None
+            lock.acquire(timeout=0)
+        except Timeout:
+            on_wait()
+            lock.acquire()
         try:
             notes = self._move_in() if (self._ready / _RECORD).exists() else []
             for leftover in (self._ready, *self._private.glob("work-*")):
@@ -82,7 +77,9 @@ class BookFolder:
     @contextmanager
     def workshop(self) -> Iterator[Path]:
         """An empty folder on the same disk as the book."""
-        work = Path(tempfile.mkdtemp(prefix="work-", dir=self._private))
+        # Not mkdtemp: on Windows its files would stay private to this user once moved out.
+        work = self._private / f"work-{secrets.token_hex(4)}"
+        work.mkdir()
         try:
             yield work
         finally:
@@ -138,6 +135,20 @@ class BookFolder:
         with suppress(OSError):
             for parent in Path(name).parents[:-1]:
                 (self.path / parent).rmdir()
+
+
+def open_lock(folder: Path, name: str) -> BaseFileLock:
+    """A lock among the folder's bookkeeping. Raises InputError if nothing can be written there."""
+    path = folder / _PRIVATE / name
+    lock = FileLock(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with suppress(Timeout), lock.acquire(timeout=0):
+            pass
+    except OSError as error:
+        problem = f"a book cannot be written here ({error.strerror})"
+        raise InputError(folder, None, problem, "Give another folder with --out.") from None
+    return lock
 
 
 def move_aside(path: Path) -> str:

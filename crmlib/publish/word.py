@@ -8,9 +8,10 @@ from pathlib import Path
 import docx
 
 from crmlib.publish import manuscript as ms
+from crmlib.publish import wording
 from crmlib.publish.cells import embedded
-from crmlib.publish.markdown import plain
-from crmlib.publish.printing import columns, pandoc, tree, word_finish, word_reference, wording
+from crmlib.publish.markdown import POWER_OF_TEN, plain
+from crmlib.publish.printing import columns, pandoc, tree, word_finish, word_reference
 from crmlib.publish.printing.pandoc import Element, attributes, element, words
 from crmlib.publish.printing.pictures import Picture, Pictures
 
@@ -25,7 +26,7 @@ _TEXT_STYLES = dict(
 def write_word(book: ms.Book, path: Path) -> list[str]:
     """Write the book as a Word document, and return any warnings."""
     reference = word_reference.reference(book.word_reference)
-    with tempfile.TemporaryDirectory(prefix="crmbook-") as name:
+    with tempfile.TemporaryDirectory(prefix="crmbook-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         pictures = Pictures(folder)
         blocks = _Writer(book, pictures, word_reference.text_width(reference).pt).blocks()
@@ -77,7 +78,7 @@ def _image(picture: Picture, width_pt: float, description: str) -> Element:
 
 def _raised(text: str) -> list[Element]:
     """Exponents as superscripts, since few of Word's fonts have a raised minus sign."""
-    pieces = tree.POWER_OF_TEN.split(text)
+    pieces = POWER_OF_TEN.split(text)
     spans = words(pieces[0])
     for base, exponent, rest in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
         raised = element("Superscript", words(exponent.translate(tree.LOWERED)))

@@ -12,8 +12,8 @@ import xlsxwriter
 
 from crmlib.inputs.glossary import GLOSSARY
 from crmlib.publish import manuscript as ms
+from crmlib.publish import wording
 from crmlib.publish.markdown import plain
-from crmlib.publish.printing import wording
 from crmlib.publish.printing.plots.data import tabulate
 from crmlib.publish.printing.symbols import spelt_out
 from crmlib.report.markup import number

@@ -47,12 +47,17 @@ class Workers:
     def run(self, calls: Iterable[tuple[Any, ...]], done: Callable[[], None]) -> list[Any]:
         """The result of each (function, arguments…), calling `done` as each one ends."""
         futures: list[Future[Any]] = []
+        pool = self.start()
         try:
-            futures += [self.start().submit(*call) for call in calls]
+            futures += [pool.submit(*call) for call in calls]
             for future in as_completed(futures):
                 future.result()
                 done()
         except BrokenProcessPool:
+            with self._guard:
+                if self._pool is pool:  # The books still to come get a new one.
+                    self._lifeline.close()
+                    self._pool = None
             raise BuildError("A worker process died, perhaps for lack of memory.") from None
         except Exception:
             # The caller will remove the folder that the others are writing to.

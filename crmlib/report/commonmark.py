@@ -66,7 +66,7 @@ class Writer:
             case "html_block":
                 return node.content.strip()
             case "hr":
-                return "***"
+                return "<hr>"  # Sphinx refuses Markdown's own at either end of a section.
         return ""
 
     def table(self, node: Node) -> tuple[list[str], list[bool], list[list[str]]]:
@@ -98,6 +98,8 @@ class Writer:
         match node.type:
             case "text":
                 return re.sub(r"\S(?:.*\S)?", lambda words: escape(words[0]), self.text(node))
+            case "text_special":  # An escaped character in an image's description.
+                return escape(node.content) if node.content.strip() else node.content
             case "em" | "strong" | "s":
                 return f"{_WRAPPERS[node.type]}{self.inline(node)}{_WRAPPERS[node.type]}"
             case "code_inline":

@@ -13,7 +13,7 @@ from urllib.parse import unquote
 from PIL import Image
 
 from crmlib.errors import InputError, suggest
-from crmlib.inputs.edition import Text
+from crmlib.inputs.edition import Edition, Text
 from crmlib.report.blocks import Block, Markdown, data_uri
 from crmlib.report.commonmark import Node, Writer, fenced, parser
 from crmlib.report.markup import number, one_line
@@ -25,7 +25,7 @@ _QUOTATION = re.compile(r"\{\{(.*?)\}\}")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _DIRECTIVE = re.compile(r"\{[\w:-]+\}|\{=")
 _ADDRESS = re.compile(r"[a-z][a-z0-9+.-]+:|//|\\\\", re.IGNORECASE)
-_LINK = re.compile(r"https?://|mailto:|#", re.IGNORECASE)
+_LINK = re.compile(r"https?://|mailto:|#.", re.IGNORECASE)
 #: The level that the file's highest heading takes, inside one of the book's sections.
 _TOP_LEVEL = 3
 
@@ -46,6 +46,12 @@ def check_texts(assessment: "Assessment") -> list[Path]:
             prose.markdown()
             images += prose.images
     return images
+
+
+def text_files(edition: Edition) -> list[Path]:
+    """The Markdown files that the edition names."""
+    named = edition.text.model_dump().items()
+    return [edition.file(("text", key), name) for key, name in named if name]
 
 
 def _open(assessment: "Assessment", key: str) -> "Prose | None":

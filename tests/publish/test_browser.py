@@ -7,8 +7,9 @@ from tests.support.notebooks import AWKWARD
 
 APPENDICES = ("airspace", "lateral", "longitudinal", "vertical", "whatif", "data")
 ALL_DRAWN = """() =>
-    [...document.querySelectorAll('.crm-plot')].every(plot => plot.querySelector('.main-svg g'))
+    [...document.querySelectorAll('.crm-plot')].every(plot => plot.dataset.ready)
     && [...document.querySelectorAll('.math')].every(maths => maths.querySelector('svg'))"""
+RIGHT_EDGES = "all => all.map(drawing => drawing.getBoundingClientRect().right)"
 INK = "() => getComputedStyle(document.querySelector('.xtick text')).fill"
 
 
@@ -23,6 +24,8 @@ def test_figures_and_maths_are_drawn_and_fit_a_phone(browser, demo_book, name):
         assert page.locator(".crm-plot, .crm-table").count() > 0
         assert page.locator("[data-mml-node=merror], .math [fill=red]").count() == 0
         assert page.evaluate("document.documentElement.scrollWidth") <= 375
+        edges = page.locator(".crm-plot .main-svg, .crm-equation svg").evaluate_all(RIGHT_EDGES)
+        assert max(edges, default=0) <= 375
 
 
 def test_code_unfolds_and_figures_follow_the_theme(browser, demo_book):

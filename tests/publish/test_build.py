@@ -50,9 +50,11 @@ def test_the_folder_holds_what_the_contract_names(demo_book):
 
 def test_the_first_page_gives_the_risks_of_the_results_file(demo_book):
     results = json.loads((demo_book / "results.json").read_text(encoding="utf-8"))
-    text = page(demo_book / "html/index.html").article.get_text()
+    unbroken = [
+        span.get_text() for span in page(demo_book / "html/index.html").select(".crm-power")
+    ]
     for section in ("lateral", "longitudinal", "vertical"):
-        assert number(results[section]["risk"]) in text
+        assert number(results[section]["risk"]) in unbroken
 
 
 def test_every_page_is_light_says_it_is_simulated_and_has_no_broken_link(demo_book):
@@ -97,6 +99,11 @@ def test_what_the_analyst_added_is_in_every_format(analysts_book):
     ):
         for added in ("Storms closed two routes.", "Storm days", "Radar cover", "Figure F1"):
             assert added in " ".join(text.split())
+
+
+def test_the_agencys_rules_and_struck_words_are_shown(analysts_book):
+    article = page(analysts_book / "html/index.html").article
+    assert (len(article.select("hr")), article.s.get_text()) == (3, "Withdrawn")
 
 
 def test_awkward_names_come_through_as_typed(analysts_book):

@@ -10,7 +10,7 @@ from crmlib.publish.markdown import plain
 from crmlib.report import style
 from crmlib.report.blocks import PLOTLY_MIME, Box, Figure, Items, Paragraph, Table
 from crmlib.report.markup import escape, ref
-from tests.support.notebooks import code, displayed, markdown, shown, write_notebook
+from tests.support.notebooks import AWKWARD, code, displayed, markdown, shown, write_notebook
 
 
 @pytest.fixture
@@ -85,6 +85,19 @@ def test_references_get_their_numbers_wherever_they_stand(book_of):
 def test_a_fault_names_its_chapter(book_of, cell, message):
     with pytest.raises(InputError, match=rf"c0\.ipynb.*{message}"):
         book_of([cell])
+
+
+def test_a_fault_in_the_agencys_words_names_their_file(tmp_path):
+    words = tmp_path / "words.md"
+    words.write_text("First.\n\nSee [Table](#tab-none).", encoding="utf-8")
+    chapter = write_notebook(tmp_path / "c.ipynb", shown(Paragraph("See [Table](#tab-none).")))
+    with pytest.raises(InputError, match=r"words\.md, line 3: it refers to 'tab-none'"):
+        compose({"c": chapter}, texts=[words])
+
+
+def test_an_images_caption_keeps_every_character(book_of):
+    cell = markdown(f"![{escape(AWKWARD)}](data:image/png;base64,AAAA)")
+    assert plain(content(book_of([cell]).chapters[0])[0].caption) == AWKWARD
 
 
 def test_a_section_that_shows_nothing_is_dropped(book_of):

@@ -1,8 +1,13 @@
 import json
+import os
 import shutil
+from contextlib import closing
 
+import pytest
 from bs4 import BeautifulSoup
 
+from crmlib.publish.failure import BuildError
+from crmlib.publish.workers import Workers
 from crmlib.report.markup import number
 from tests.support.books import crmbook, small_workspace
 from tests.support.editions import published
@@ -29,6 +34,32 @@ def test_a_part_of_a_risk_with_no_target_is_listed_without_a_verdict(tmp_path):
     assert "2.60 × 10⁻⁹No target of its own" in cells  # Amai and Nagaoka's operational risk.
 
 
+def test_a_verdicts_caveat_is_beside_it_in_the_index_and_on_the_terminal(tmp_path):
+    small_workspace(tmp_path)
+    edition = published("south-china-sea-2015", tmp_path / "params")
+    said = crmbook("build", edition, "params/ocean.yml", "--format", "xlsx", cwd=tmp_path).stderr
+    caveat = "The lateral verdict rests on an assumed overlap probability."
+    assert f"2015-01..2015-12: {caveat}" in said
+    index = BeautifulSoup((tmp_path / "_build/index.html").read_bytes(), "html.parser")
+    row = index.find(string=lambda text: caveat in text).find_parent("tr")
+    assert "January to December 2015" in row.find_previous_sibling("tr").get_text()
+
+
+def test_a_folder_that_cannot_be_written_gets_one_message(tmp_path):
+    (tmp_path / "taken").write_text("mine", encoding="utf-8")
+    command = ("build", "demo", "--period", "2025-01..2025-12", "--monthly", "--out", "taken")
+    errors = crmbook(*command, cwd=tmp_path, status=2).stderr
+    assert errors.count("Error") == errors.count("Give another folder with --out") == 1
+    assert (tmp_path / "taken").read_text(encoding="utf-8") == "mine"
+
+
+def test_a_worker_that_dies_fails_only_the_work_in_hand():
+    with closing(Workers(1)) as workers:
+        with pytest.raises(BuildError, match="worker process died"):
+            workers.run([(os._exit, 1)], lambda: None)
+        assert workers.run([(abs, -3)], lambda: None) == [3]
+
+
 def test_a_bad_month_or_edition_stops_no_other_and_is_reported(tmp_path):
     edition = small_workspace(tmp_path, *SHOWS_ITS_MONTH)
     text = edition.read_text(encoding="utf-8").replace("fleet.csv", "fleet-{period}.csv")
@@ -44,7 +75,7 @@ def test_a_bad_month_or_edition_stops_no_other_and_is_reported(tmp_path):
     assert "fleet-2011-11.csv" in errors and "broken.yml" in errors
     out = tmp_path / "_build"
     index = BeautifulSoup((out / "index.html").read_text(encoding="utf-8"), "html.parser")
-    september, october, november, december = index.select("tbody tr")
+    september, october, november, december = index.select("tbody tr:not(.caveats)")
     assert index.h2.get_text() == AWKWARD
     assert "Failed" in november.get_text() and "broken.yml" in index.get_text()
     assert not (out / "ocean-2011-11").exists()

@@ -19,6 +19,12 @@ def publish(out, files):
         return notes + folder.publish(work / "book", Record(key="key"))
 
 
+def test_a_book_is_made_in_a_folder_as_open_to_colleagues_as_its_own(tmp_path):
+    folder = BookFolder(tmp_path / "book")
+    with folder.locked(lambda: None), folder.workshop() as work:
+        assert work.stat().st_mode == folder.path.stat().st_mode
+
+
 def test_a_new_book_replaces_the_old_and_nothing_else(tmp_path):
     publish(tmp_path, FIRST)
     own = {"notes.txt": b"mine", "html/mine.html": b"mine"}

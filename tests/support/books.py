@@ -104,6 +104,7 @@ def analysts_book(tmp_path_factory):
         )
         Image.new("RGB", (300, 200), "teal").save(root / "params/radar.png")
         words = "In {{ region }} it is {{ lateral.risk }}.\n\n![Radar cover](radar.png)"
+        words = f"---\n\n{words}\n\n~~Withdrawn~~\n\n---\n\n---"
         (root / "params/words.md").write_text(words, encoding="utf-8")
         named = dict.fromkeys(("organisation", "meeting", "presenter", "number"), AWKWARD)
         paper = {**named, "logo": "radar.png"}

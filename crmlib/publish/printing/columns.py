@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 from crmlib.publish import manuscript as ms
-from crmlib.publish.printing.tree import POWER_OF_TEN
+from crmlib.publish.markdown import POWER_OF_TEN
 
 #: A word longer than this, such as a checksum or a path, may be broken anywhere.
 LONGEST_WORD = 30

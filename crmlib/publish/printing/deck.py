@@ -8,7 +8,7 @@ from crmlib.publish import manuscript as ms
 from crmlib.report.markup import escape
 
 FEWEST_SLIDES, MOST_SLIDES = 12, 20
-MOST_ROWS = 10
+MOST_ROWS, MOST_COLUMNS = 10, 10
 _MOST_LETTERS = 1000
 #: The chapters that ship. Any other is the analyst's, and always has a place in the deck.
 _STANDARD = ("summary", "airspace", "lateral", "longitudinal", "vertical", "whatif", "data")
@@ -87,7 +87,8 @@ def _rank(item: Exhibit, analysts: bool) -> int:
 
 def _headline(item: Exhibit, otherwise: str) -> str:
     finding = getattr(item, "finding", None)
-    return escape(finding.removesuffix(".")) if finding else item.caption or otherwise
+    headline = escape(finding) if finding else item.caption or otherwise
+    return headline.removesuffix(".")
 
 
 def _box(box: ms.Box, topic: str) -> list[Slide]:

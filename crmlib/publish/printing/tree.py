@@ -7,8 +7,6 @@ from crmlib.publish.printing import pandoc
 from crmlib.publish.printing.pandoc import Element, attributes, element, words
 from crmlib.report.commonmark import Node, parser
 
-#: A number with a power of ten. Groups: what comes before the exponent, and the exponent.
-POWER_OF_TEN = re.compile(r"((?:\d[\d.]* × )?(?<!\d)10)(⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
 LOWERED = str.maketrans("⁻⁰¹²³⁴⁵⁶⁷⁸⁹", "−0123456789")
 
 _PARSER = parser()
@@ -128,7 +126,13 @@ class _Reader:
             case "image" if str(node.attrs["src"]).startswith("data:"):
                 return [element("Image", attributes(), self.inlines(node), [node.attrs["src"], ""])]
             case "footnote_ref" if note := self._notes.get(node.meta["label"]):
-                return [element("Note", _Reader({}).blocks(note.children))]
+                mark = element("Note", _Reader({}).blocks(note.children))
+                before = node.previous_sibling
+                if not (before and before.content[-1:].isdigit()):
+                    return [mark]
+                # Straight after a number, a bare mark would be read as its exponent.
+                opening, closing = (element("Superscript", words(end)) for end in ("\u00a0[", "]"))
+                return [opening, mark, closing]
             case "softbreak":
                 return words(" ")
             case "hardbreak":

@@ -2,6 +2,7 @@
 (() => {
   const CLEAR = "rgba(0,0,0,0)";
   const GRID = "rgba(138,147,155,0.22)";
+  const NARROWEST_PX = 500;
   const CONFIG = {
     displaylogo: false,
     modeBarButtonsToRemove: ["select2d", "lasso2d", "autoScale2d"],
@@ -28,20 +29,20 @@
     return { ...template, layout };
   }
 
-  // Left to itself plotly labels every digit of a short logarithmic axis, and the labels collide.
-  function sparserTicks(plot) {
-    const changes = {};
-    for (const [name, axis] of Object.entries(plot._fullLayout)) {
-      if (!/^[xy]axis\d*$/.test(name) || axis.type !== "log" || axis.tickmode !== "auto") continue;
-      const decades = Math.abs(axis.range[1] - axis.range[0]);
-      if (String(axis.dtick).startsWith("D")) changes[`${name}.dtick`] = decades > 2.5 ? 1 : "D2";
-    }
-    return changes;
+  // On a phone a figure is drawn wider than the screen and then shrunk, so that all of it shows.
+  function widthFor(plot) {
+    const frame = plot.parentElement;
+    const width = Math.max(frame.clientWidth, NARROWEST_PX);
+    const scale = frame.clientWidth / width;
+    plot.style.width = `${width}px`;
+    plot.style.transform = scale < 1 ? `scale(${scale})` : "";
+    frame.style.height = `${parseInt(plot.style.height) * scale}px`;
+    return width;
   }
 
   async function draw(plot) {
     const figure = JSON.parse(plot.parentElement.nextElementSibling.textContent);
-    const { width, ...layout } = figure.layout ?? {};
+    const layout = { ...figure.layout, width: widthFor(plot) };
     const template = layout.template;
     // On a touch screen, a drag should scroll the page.
     if (matchMedia("(pointer: coarse)").matches) layout.dragmode = false;
@@ -51,16 +52,16 @@
       frames: figure.frames,
       config: CONFIG,
     });
-    const ticks = sparserTicks(plot);
-    if (Object.keys(ticks).length) await Plotly.relayout(plot, ticks);
+    await tidyAxes(plot);
     new ResizeObserver(() => {
-      const width = plot.clientWidth;
-      if (width && width !== plot._fullLayout.width) Plotly.relayout(plot, { width });
-    }).observe(plot);
+      const width = widthFor(plot);
+      if (width !== plot._fullLayout.width) Plotly.relayout(plot, { width });
+    }).observe(plot.closest("figure"));
     new MutationObserver(() => Plotly.relayout(plot, { template: themed(template) })).observe(
       document.documentElement,
       { attributeFilter: ["data-theme"] },
     );
+    plot.dataset.ready = "true";
   }
 
   document.querySelectorAll(".crm-plot").forEach(draw);

@@ -1,6 +1,7 @@
 """The PDF, read back."""
 
 import re
+from dataclasses import replace
 
 import plotly.graph_objects as go
 import pytest
@@ -106,6 +107,20 @@ def test_a_cell_taller_than_a_page_runs_on(tmp_path):
     pages = read(made.paper_with(made.table(["Remark"], [["many words " * 900]])), tmp_path)[1]
     assert len(pages) > 1
     assert "".join(pages).count("words") == 900
+
+
+def test_text_fills_the_gap_before_a_figure_that_does_not_fit(tmp_path):
+    lines = [ms.Paragraph(f"Line {n}.") for n in range(16)]
+    tall, small = (replace(made.png(400, height), caption="Map") for height in (600, 20))
+    book = made.paper_with(*lines, tall, ms.Paragraph("Afterwards."), small)
+    first, second = read(book, tmp_path)[1]
+    assert "Afterwards." in first
+    assert second.index("Figure 1") < second.index("Figure 2")
+
+
+def test_a_footnotes_mark_is_no_part_of_an_exponent(tmp_path):
+    book = made.paper_with(ms.Paragraph("It is 1.04 × 10⁻⁹[^a].\n\n[^a]: A note."))
+    assert "10⁻⁹[1]." in squeezed(read(book, tmp_path)[1][0])
 
 
 def test_plain_tex_fonts_are_understood(tmp_path):

@@ -5,6 +5,7 @@ import pytest
 from crmlib.publish import manuscript as ms
 from crmlib.publish.printing.deck import plan
 from crmlib.publish.slides import write_slides
+from crmlib.report import style
 from tests.support import manuscripts as made
 from tests.support.decks import opened
 
@@ -76,3 +77,17 @@ def test_the_deck_in_a_browser(browser, tmp_path):
         assert "the first 10 of 90 rows" in "".join(slides)
         page.keyboard.press("ArrowRight")
         assert page.locator("section.present h2").text_content() == "Summary"
+
+
+def test_a_short_log_axis_and_a_wide_table_stay_legible(browser, tmp_path):
+    figure = style.figure(log_y=True).add_scatter(x=[1, 2], y=[7e-10, 5.2e-9])
+    wide = made.table([f"Quantity{n}" for n in range(24)], [[1] * 24], "Wide")
+    write_slides(made.paper_with(ms.Figure(made.plot(figure), "Trend"), wide), tmp_path)
+    with opened(browser, tmp_path) as page:
+        labels = page.locator(".ytick text")
+        shown = [text.replace("\u200b", "") for text in labels.all_text_contents()]
+        assert shown == ["1 × 10−9", "2 × 10−9", "5 × 10−9"]
+        zoom = "plot => Plotly.relayout(plot, {'yaxis.range': [0, 0.3]})"
+        page.locator(".plot").evaluate(zoom)
+        labels.get_by_text("1.4").wait_for(state="attached")
+        assert "the first 10 of 24 columns" in page.locator(".caption").last.text_content()

@@ -6,6 +6,15 @@
 #let rule = rgb("#b4bcc3")
 #let muted = rgb("#4a4f54")
 #let gutter = 1.35cm
+#let margin = 2.5cm
+
+// Marks tell floats.py where things fell. It answers with the keys of the pictures to float.
+#let floating = json(bytes(sys.inputs.floating))
+#let mark(kind, key: none) = [#metadata((kind: kind, key: key))<mark>]
+#let report-marks = context [#metadata(query(<mark>).map(found => {
+  let place = found.location().position()
+  (..found.value, page: place.page, room: (page.height - margin - place.y).pt())
+}))<marks>]
 
 #let paper(title: "", author: (), number: none, notice: none, fonts: (), body) = {
   set document(title: title, author: author, date: none)
@@ -17,9 +26,9 @@
   set table(stroke: (x: none, y: 0.4pt + rule))
   set page(
     paper: "a4",
-    margin: (x: 2.5cm, top: 2.5cm, bottom: 2.5cm),
+    margin: margin,
     header: context if here().page() > 1 {
-      let begun = query(<running-head>).filter(mark => mark.location().page() <= here().page())
+      let begun = query(<running-head>).filter(head => head.location().page() <= here().page())
       set text(size: 9pt, fill: muted)
       set par(justify: false, leading: 0.4em)
       block(stroke: (bottom: 0.4pt + rule), inset: (bottom: 5pt), grid(
@@ -60,6 +69,7 @@
   show heading.where(level: 1): set text(size: 15pt)
   show heading.where(level: 2): set text(size: 12pt)
   show heading.where(level: 4): set text(weight: "regular", style: "italic")
+  report-marks
   body
 }
 
@@ -113,6 +123,7 @@
 #let chapter(name, running-head, body) = {
   pagebreak(weak: true)
   [#metadata(running-head) <running-head>]
+  mark("chapter")
   [#heading(level: 1, body) #name]
   block(above: 0pt, sticky: true, line(length: 100%, stroke: 0.8pt + accent))
 }
@@ -129,13 +140,13 @@
   [#heading(level: level, shown) #name]
 }
 
-#let indented(indent, body) = pad(left: if indent { gutter } else { 0pt }, body)
+#let indented(indent, body) = pad(left: if indent { gutter } else { 0pt }, body + mark("end"))
 
 #let paragraph(number, indent, sticky, body) = block(
   sticky: sticky,
   width: 100%,
   inset: (left: if indent { gutter } else { 0pt }),
-  par(if number != none { h(-gutter) } + numbered(number, body)),
+  par(if number != none { h(-gutter) } + numbered(number, body) + mark("end")),
 )
 
 #let boxed(style, title, body) = {
@@ -156,7 +167,7 @@
     breakable: measure(width: size.width, content).height > 7cm,
     stroke: if summary { 0.8pt + edge } else { (left: 2.5pt + edge) },
     fill: (warning: rgb("#fdf1e7"), note: tint, solution: luma(250)).at(style, default: none),
-    content,
+    content + mark("end"),
   ))
 }
 
@@ -168,6 +179,7 @@
     align(center, if factor < 1 { text(size: factor * 1em, body) } else { body })
   })
   grid(columns: (1fr, auto), column-gutter: 1em, align: horizon, fitted, number)
+  mark("end")
 })
 
 #let caption(number, body) = if number != none {
@@ -175,20 +187,23 @@
   align(center, pad(x: 0.5cm, text(size: 10pt, strong(number) + body)))
 }
 
-#let picture(number, name, file, width, alt, body) = block(
-  breakable: false,
-  width: 100%,
-  above: 1.4em,
-  below: 1.4em,
-  {
+#let picture(key, number, name, file, width, alt, body) = {
+  let whole = block(breakable: false, width: 100%, above: 1.4em, below: 1.4em, {
     target(name)
+    mark("picture", key: key)
     align(center, block(below: 0.7em, image(file, width: width, alt: alt)))
     caption(number, body)
-  },
-)
+    mark("end")
+  })
+  // No picture overtakes one that is floating.
+  if key in floating { place(top, float: true, clearance: 1.4em, whole) } else { place.flush() + whole }
+}
 
 // `whole` is what must not be split between pages: "table", "row" or none.
-#let listing(number, name, title, widths, indents, right-aligned, size, total, whole, ..cells) = block(
+// No floating picture comes between the parts of a table that is split.
+#let listing(number, name, title, widths, indents, right-aligned, size, total, whole, ..cells) = {
+  if whole != "table" { place.flush() }
+} + block(
   breakable: whole != "table",
   width: 100%,
   above: 1.4em,
@@ -217,6 +232,7 @@
       table.header(..cells.slice(0, count)),
       ..cells.slice(count),
     ))
+    mark("end")
   },
 )
 

@@ -40,9 +40,7 @@
     const layout = { ...figure.layout, ...box, template: { ...template, layout: look } };
     const config = { displayModeBar: false };
     await Plotly.newPlot(plot, { data: figure.data, layout, frames: figure.frames, config });
-    // In large type there is room on a log axis for 1, 2 and 5, but not for every digit.
-    const crowded = Object.keys(plot._fullLayout).filter((key) => plot._fullLayout[key]?.dtick === "D1");
-    for (const name of crowded) await Plotly.relayout(plot, { [`${name}.dtick`]: "D2" });
+    await tidyAxes(plot);
   }
 
   function names(values) {

@@ -1,4 +1,4 @@
-"""The few words that the printed formats add to the manuscript."""
+"""The few words that the formats add to the manuscript."""
 
 from crmlib.publish import manuscript as ms
 
