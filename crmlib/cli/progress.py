@@ -36,9 +36,11 @@ class BuildProgress:
             self._bars.start()
         return self
 
-    def __exit__(self, *_: object) -> None:
+    def __exit__(self, kind: type[BaseException] | None, *_: object) -> None:
         if self._live:
             self._bars.stop()
+        if kind is KeyboardInterrupt:
+            self._err.print("Stopped. Finished books are unharmed.")
 
     def stage(self, job: Job, doing: str, steps: int | None = None) -> None:
         self._drop(job)

@@ -90,7 +90,7 @@ class Builder:
                 self._make(job, assessment, record, work)
                 notes += folder.publish(work / "book", record)
         if stale := [FORMATS[name][1] for name in last.formats if name not in wanted]:
-            notes.append(f"Out of date and not asked for this time: {', '.join(stale)}.")
+            notes.append(f"Removed, as out of date and not asked for: {', '.join(stale)}.")
         return Outcome(job, record, rebuilt=True, notes=notes)
 
     def _is_current(self, folder: BookFolder, key: str) -> bool:

@@ -7,6 +7,7 @@ changed nothing, and one that is killed during the moves is completed by the nex
 
 import itertools
 import json
+import os
 import secrets
 import shutil
 from collections.abc import Callable, Iterator
@@ -100,6 +101,9 @@ class BookFolder:
             if (self.path / parent).is_file():
                 problem = "this file is where the book needs a folder"
                 raise InputError(self.path / parent, None, problem, "Move it, or use --out.")
+            if (self.path / parent).is_dir() and not os.access(self.path / parent, os.W_OK):
+                cure = "Allow writing to it, or use --out."
+                raise InputError(self.path / parent, None, "this folder is read-only", cure)
         try:
             # Windows will not replace a file that Word or a PDF viewer has open.
             path.open("r+b").close()

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 import docx
+from docx.document import Document
 
 from crmlib.publish import manuscript as ms
 from crmlib.publish import wording
@@ -18,6 +19,8 @@ from crmlib.publish.printing.pictures import Picture, Pictures
 _BOX_INSET_PT = 24
 #: LibreOffice sets maths at 12 pt in a table of any size, and cuts off what does not fit.
 _MATHS_SCALE = 1.45
+#: Columns are sized for Times. An agency's own face may be as wide as Arial.
+_WIDE_FACE = 1.15
 _TEXT_STYLES = dict(
     zip(columns.SIZES_PT, ("Table Text", "Table Text Small", "Table Text Smallest"), strict=True)
 )
@@ -29,7 +32,7 @@ def write_word(book: ms.Book, path: Path) -> list[str]:
     with tempfile.TemporaryDirectory(prefix="crmbook-", ignore_cleanup_errors=True) as name:
         folder = Path(name)
         pictures = Pictures(folder)
-        blocks = _Writer(book, pictures, word_reference.text_width(reference).pt).blocks()
+        blocks = _Writer(book, pictures, reference).blocks()
         choice = pictures.rasterise()
         reference.save(str(folder / "reference.docx"))
         written = pandoc.write(blocks, "docx", "--reference-doc=reference.docx", folder=folder)
@@ -87,8 +90,11 @@ def _raised(text: str) -> list[Element]:
 
 
 class _Writer:
-    def __init__(self, book: ms.Book, pictures: Pictures, width_pt: float) -> None:
-        self._book, self._pictures, self._width_pt = book, pictures, width_pt
+    def __init__(self, book: ms.Book, pictures: Pictures, reference: Document) -> None:
+        self._book, self._pictures = book, pictures
+        self._width_pt = word_reference.text_width(reference).pt
+        narrow = reference.styles["Normal"].font.name == "Times New Roman"
+        self._face_scale = 1 if narrow else _WIDE_FACE
         self._chapter = book.chapters[0]
         self._names = {
             f"#{pandoc.anchor(item.label)}": wording.designation(item)
@@ -163,7 +169,7 @@ class _Writer:
                 case ms.Equation():
                     yield _equation(item)
                 case ms.Table():
-                    yield from _table(columns.with_a_column(item), room_pt)
+                    yield from _table(columns.with_a_column(item), room_pt / self._face_scale)
                 case ms.Figure() | ms.Image():
                     picture = self._pictures.add(item, self._chapter.name)
                     image = _image(picture, picture.width_within(room_pt), plain(item.caption))

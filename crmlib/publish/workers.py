@@ -3,11 +3,12 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ProcessPoolExecutor, as_completed, wait
 from concurrent.futures.process import BrokenProcessPool
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -40,8 +41,9 @@ class Workers:
                 context = multiprocessing.get_context("spawn")
                 held, self._lifeline = context.Pipe(duplex=False)
                 self._pool = ProcessPoolExecutor(self.size, context, _serve, (held,))
-                for _ in range(self.size):
-                    self._pool.submit(_start_kernel)
+                with _deaf_to_ctrl_c():
+                    for _ in range(self.size):
+                        self._pool.submit(_start_kernel)
             return self._pool
 
     def run(self, calls: Iterable[tuple[Any, ...]], done: Callable[[], None]) -> list[Any]:
@@ -71,6 +73,19 @@ class Workers:
         if self._pool:
             self._lifeline.close()
             self._pool.shutdown()
+
+
+@contextmanager
+def _deaf_to_ctrl_c() -> Iterator[None]:
+    """A process started meanwhile prints no traceback if Ctrl+C comes before it is ready."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def run_chapter(

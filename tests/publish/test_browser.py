@@ -28,6 +28,12 @@ def test_figures_and_maths_are_drawn_and_fit_a_phone(browser, demo_book, name):
         assert max(edges, default=0) <= 375
 
 
+def test_a_checksum_wraps_and_no_table_is_cut_off_on_a_laptop(browser, demo_book):
+    with visit(browser, address(demo_book, "chapters/data")) as page:
+        hidden = "all => all.map(frame => frame.scrollWidth - frame.clientWidth)"
+        assert set(page.locator(".crm-scroll").evaluate_all(hidden)) == {0}
+
+
 def test_code_unfolds_and_figures_follow_the_theme(browser, demo_book):
     with visit(browser, address(demo_book, "chapters/lateral"), color_scheme="dark") as page:
         page.wait_for_function(ALL_DRAWN)

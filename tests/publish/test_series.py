@@ -1,6 +1,8 @@
 import json
+import multiprocessing
 import os
 import shutil
+import signal
 from contextlib import closing
 
 import pytest
@@ -51,6 +53,16 @@ def test_a_folder_that_cannot_be_written_gets_one_message(tmp_path):
     errors = crmbook(*command, cwd=tmp_path, status=2).stderr
     assert errors.count("Error") == errors.count("Give another folder with --out") == 1
     assert (tmp_path / "taken").read_text(encoding="utf-8") == "mine"
+
+
+@pytest.mark.skipif(os.name != "posix", reason="Windows cannot send Ctrl+C to one process")
+def test_a_worker_that_is_still_starting_ignores_ctrl_c():
+    with closing(Workers(1)) as workers:
+        others = set(multiprocessing.active_children())
+        workers.start()
+        (worker,) = set(multiprocessing.active_children()) - others
+        os.kill(worker.pid, signal.SIGINT)
+        assert workers.run([(os.getpid,)], lambda: None) == [worker.pid]
 
 
 def test_a_worker_that_dies_fails_only_the_work_in_hand():

@@ -25,6 +25,15 @@ def test_a_book_is_made_in_a_folder_as_open_to_colleagues_as_its_own(tmp_path):
         assert work.stat().st_mode == folder.path.stat().st_mode
 
 
+def test_a_read_only_folder_is_refused_before_any_file_moves(tmp_path, monkeypatch):
+    publish(tmp_path, FIRST)
+    # An administrator, as in CI, may write anywhere.
+    monkeypatch.setattr("os.access", lambda path, mode: Path(path).name != "html")
+    with pytest.raises(InputError, match="html: this folder is read-only"):
+        publish(tmp_path, SECOND)
+    assert contents_of(tmp_path) == FIRST
+
+
 def test_a_new_book_replaces_the_old_and_nothing_else(tmp_path):
     publish(tmp_path, FIRST)
     own = {"notes.txt": b"mine", "html/mine.html": b"mine"}

@@ -33,6 +33,9 @@ def finish(document: Document) -> None:
         before = paragraph.getprevious()
         if before is not None and before.tag == qn("w:p"):
             Paragraph(before, document).paragraph_format.keep_with_next = True
+    for paragraph in document.paragraphs:
+        if paragraph.text.endswith(":"):  # It leads to a list.
+            paragraph.paragraph_format.keep_with_next = True
     for picture in body.xpath(".//wp:inline"):
         picture.attrib.update({f"dist{side}": "0" for side in "TBLR"})
     for run in body.xpath(".//m:r"):

@@ -53,16 +53,21 @@ const tidyAxes = (() => {
       const ends = [-0.5, axis._categories.length - 0.5];
       if (axis.autorange) changes[`${axis._name}.range`] = axis.range[0] > axis.range[1] ? ends.reverse() : ends;
     }
+    let busy = false;
     async function relabel(changes = {}) {
+      busy = true;
       for (const { _name: name } of logarithmic) {
         const wanted = ticks(plot._fullLayout[name]);
         if (String(wanted.ticktext) === String(plot.layout[name]?.ticktext ?? null)) continue;
         for (const key in wanted) changes[`${name}.${key}`] = wanted[key];
       }
       if (Object.keys(changes).length) await Plotly.relayout(plot, changes);
+      busy = false;
     }
     await relabel(changes);
-    // After a zoom or a resize, but not after a change of the ticks themselves.
-    plot.on("plotly_relayout", (event) => Object.keys(event).some((key) => key.includes(".tick")) || relabel());
+    // A zoom, a resize, a slider or the legend may change the range.
+    for (const event of ["relayout", "restyle", "update", "animated"]) {
+      plot.on(`plotly_${event}`, () => busy || relabel());
+    }
   };
 })();

@@ -150,3 +150,19 @@ def test_a_reference_that_is_not_word_is_bad_input(tmp_path):
     (tmp_path / "own.docx").write_text("plain text", "utf-8")
     with pytest.raises(InputError, match=r"own\.docx: it is not a Word document"):
         write_word(replace(made.paper(), word_reference=tmp_path / "own.docx"), tmp_path / "a.docx")
+
+
+def test_a_list_stays_with_the_words_that_lead_to_it(document):
+    (lead,) = (line for line in document.paragraphs if line.text.endswith("invited to:"))
+    assert lead.paragraph_format.keep_with_next
+
+
+def test_columns_are_wider_for_an_agencys_own_font(tmp_path):
+    house, widths = docx.Document(), []
+    for font in ("Times New Roman", "Arial"):
+        house.styles["Normal"].font.name = font
+        house.save(tmp_path / "house.docx")
+        book = made.paper_with(made.table(["Risk"], [["3.39 × 10⁻¹⁵"]]))
+        write_word(replace(book, word_reference=tmp_path / "house.docx"), tmp_path / "out.docx")
+        widths.append(docx.Document(tmp_path / "out.docx").tables[0].columns[0].width)
+    assert widths[1] > 1.11 * widths[0]  # Arial's digits are 0.556 em wide, and Times's 0.5.
