@@ -92,7 +92,8 @@ class Case(ABC):
             draws = Draws(options.draws, options.seed)
             risks = self.formula(self.values() | self.resampled(draws))
             found = {
-                part: resampling.interval(risks[part], self.risks[part]) for part in self.risks
+                part: resampling.interval(risks[part], self.risks[part], draws.tail)
+                for part in self.risks
             }
             self.intervals = {part: ends for part, ends in found.items() if ends}
             self.varied = draws.varied

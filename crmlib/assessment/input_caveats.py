@@ -63,6 +63,7 @@ def of_inputs(data: Data) -> Iterator[str]:
         seen = int(table.frame["count"].sum())
         if seen < deviations.FEWEST_FOR_A_FIT:
             yield f"The {seen} measured cross-track deviations are too few to fit, so are not used."
+    yield from _of_undated_tables(data)
     yield from _of_stray_dates(data)
 
 
@@ -72,6 +73,17 @@ def _signs_of_loss(sample: Sample) -> list[str]:
 
 def _shared_segments(sample: Sample) -> list[str]:
     return coverage.shared_segments(sample.traffic)
+
+
+def _of_undated_tables(data: Data) -> Iterator[str]:
+    edition = data.edition
+    kinds = {"proximate_counts", "initial_separations", "crossing_occupancy"} & set(data.tables)
+    held = not (data.sample or edition.sample_period or all(map(edition.is_monthly, kinds)))
+    if held and edition.period != edition.own_period:
+        yield (
+            f"The summary tables of the traffic are those of {edition.own_period.label}, and are "
+            f"taken to hold for {edition.period.label}."
+        )
 
 
 def _of_stray_dates(data: Data) -> Iterator[str]:

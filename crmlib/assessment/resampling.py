@@ -4,6 +4,7 @@ import zlib
 from dataclasses import dataclass, field
 
 import numpy as np
+from scipy.special import ndtr, stdtrit
 
 #: With fewer days than this, resampling them shows too little of their variation.
 FEWEST_DAYS = 5
@@ -16,6 +17,8 @@ class Draws:
     size: int
     seed: int
     varied: list[str] = field(default_factory=list)
+    #: The share of the draws that the interval leaves out at each end.
+    tail: float = 0.025
 
     def stream(self, purpose: str) -> np.random.Generator:
         """A generator of its own for each purpose, so that no draw depends on any other."""
@@ -29,11 +32,13 @@ class Draws:
         """How often each resample takes each of `length` days, of which `present` have traffic.
 
         Each takes one day fewer than there are, and is scaled up. That gives totals the variance
-        that the sample implies, which a plain bootstrap understates.
+        that the sample implies, which a plain bootstrap understates. That variance is itself
+        uncertain, so the interval is taken as far out as Student's t would put it.
         """
         count = len(present)
         if count < FEWEST_DAYS:
             return None
+        self.tail = min(self.tail, float(ndtr(stdtrit(count - 1, 0.025))))
         weights = np.zeros((self.size, length))
         taken = self.stream("days").multinomial(count - 1, np.full(count, 1 / count), self.size)
         weights[:, present] = taken * count / (count - 1)
@@ -70,9 +75,9 @@ def ratio(weights: np.ndarray, numerators: np.ndarray, denominators: np.ndarray)
     return np.divide(above, below, out=np.zeros_like(above), where=below > 0)
 
 
-def interval(risks: np.ndarray | float, headline: float) -> tuple[float, float] | None:
-    """The central 95% of the draws, widened to hold the headline. None if nothing varied."""
+def interval(risks: np.ndarray | float, headline: float, tail: float) -> tuple[float, float] | None:
+    """The draws less a `tail` at each end, widened to hold the headline. None if nothing varied."""
     if np.ndim(risks) == 0 or np.ptp(risks) == 0:
         return None
-    low, high = np.quantile(risks, [0.025, 0.975])
+    low, high = np.quantile(risks, [tail, 1 - tail])
     return min(float(low), headline), max(float(high), headline)

@@ -157,6 +157,7 @@ class Edition(Model):
 
     _path: Path = PrivateAttr(Path("edition.yml"))
     _sha256: str = PrivateAttr("")
+    _written_for: Period | None = PrivateAttr(None)
     _lines: dict[Keys, int] = PrivateAttr({})
 
     @property
@@ -233,6 +234,11 @@ class Edition(Model):
         """The lateral section's choice among the fits, which then gives Py(0) elsewhere too."""
         model = self.lateral.deviation_model if self.lateral else None
         return model if model != "core-and-tail" and self.inputs.has_deviations else None
+
+    @property
+    def own_period(self) -> Period:
+        """The period that the file gives, whichever one is being assessed."""
+        return self._written_for or self.period
 
     def is_monthly(self, kind: str) -> bool:
         """Whether an input has files of its own for each month."""

@@ -29,7 +29,7 @@ def load_edition(edition: str | Path | Edition, period: str | Period | None = No
         loaded = Edition.model_validate(data)
     except ValidationError as error:
         raise error_at(path, lines, *_explain(error.errors()[0])) from None
-    loaded._path, loaded._lines = path, lines
+    loaded._path, loaded._lines, loaded._written_for = path, lines, loaded.period
     loaded._sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
     return loaded.at(period)
 

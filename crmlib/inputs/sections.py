@@ -91,7 +91,7 @@ class LateralSettings(Settings):
     deviation_model: Literal["core-and-tail"] | DeviationModel | None = Field(
         None,
         description="The model of cross-track deviations. By default core-and-tail, or the best "
-        "fit where `inputs.cross_track_deviations` is given.",
+        "fit to `inputs.cross_track_deviations`, or to tracks where there are no returns.",
     )
     monitoring_months: int = Field(
         12, ge=1, le=240, description="Months of reports, up to the period's end, that give α."

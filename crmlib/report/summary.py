@@ -7,7 +7,6 @@ from crmlib.assessment.case import ABOVE, BELOW, Verdict
 from crmlib.assessment.caveats import SMALL_SAMPLE
 from crmlib.assessment.input_caveats import MOST_UNUSABLE, unusable_share
 from crmlib.assessment.lateral import LateralCase
-from crmlib.inputs.edition_file import load_edition
 from crmlib.report import style
 from crmlib.report.blocks import Block, Box, Cover, Figure, Items, Paragraph, Table
 from crmlib.report.markup import count, escape, listed, number, ref
@@ -207,7 +206,7 @@ def as_published(assessment: Assessment) -> list[Block]:
     """For a recomputed paper: its printed risks beside these, and why they differ."""
     if (published := assessment.edition.published) is None:
         return []
-    if (own := load_edition(assessment.edition.path).period) != assessment.period:
+    if (own := assessment.edition.own_period) != assessment.period:
         return [Paragraph(f"The published risks are for {own.label}, so are not compared here.")]
     rows = [
         (section.highest().label(), printed, section.risk())

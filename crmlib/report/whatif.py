@@ -36,14 +36,11 @@ def intervals(assessment: Assessment) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(
             f"Each interval is the middle 95% of {number(options.draws)} seeded "
-            "recalculations, widened "
-            "if need be to hold the estimate. In each, what was counted is drawn "
-            "afresh: whole days of "
-            "traffic where there are enough, and counts of events from their sampling "
-            "distributions. "
-            "An interval therefore shows sampling error alone. It says nothing of "
-            "an assumed value, of "
-            "the choice of model, or of events that were never reported."
+            "recalculations, widened a little where days are few, and to hold the estimate. In "
+            "each, what was counted is drawn afresh: whole days of traffic where there are enough, "
+            "and counts of events from their sampling distributions. An interval therefore shows "
+            "sampling error alone. It says nothing of an assumed value, of the choice of model, or "
+            "of events that were never reported."
         ),
         Items([escape(_covers(case)) for case in cases]),
     ]
@@ -136,17 +133,18 @@ def headroom(assessment: Assessment) -> list[Block]:
     edition = assessment.edition
     horizon = edition.traffic_period.last // 12 + _FORESEEABLE_YEARS
 
-    def year(room: Headroom) -> str:
+    def year(room: Headroom) -> int | str:
         if room.year is None:
             return "Already exceeded"
-        return str(room.year) if room.year <= horizon else f"After {horizon}"
+        return room.year if room.year <= horizon else f"After {horizon}"
 
+    when = f"Year, at {number(edition.growth_percent_per_year)}% a year"
     frame = pd.DataFrame(
         {
             "Risk": [room.label for room in rooms],
             "Multiple of the traffic": [room.traffic_factor for room in rooms],
             "Growth to the TLS": [room.traffic_factor - 1 for room in rooms],
-            f"Year, at {number(edition.growth_percent_per_year)}% a year": list(map(year, rooms)),
+            when: list(map(year, rooms)),
         }
     )
     tightest = min(rooms, key=lambda room: room.traffic_factor)
@@ -168,7 +166,7 @@ def headroom(assessment: Assessment) -> list[Block]:
         frame,
         "Room for traffic growth.",
         "tab-headroom",
-        {"Growth to the TLS": percent},
+        {"Growth to the TLS": percent, when: str},
         finding=finding,
     )
     limits = [escape(text) for room in rooms for text in _limits(room)]

@@ -34,8 +34,10 @@ def test_proportions_follow_the_mid_p_limits():
 
 def test_resampled_days_give_a_mean_its_standard_error():
     days = np.array([3.0, 9, 4, 12, 7, 0, 5])
-    means = Draws(100_000, 1).days(np.arange(7), 7) @ days / 7
+    draws = Draws(100_000, 1)
+    means = draws.days(np.arange(7), 7) @ days / 7
     assert means.std() == near(stats.sem(days), 0.01)
+    assert stats.norm.isf(draws.tail) == near(2.447, 1e-3)  # Student's t, six degrees of freedom.
 
 
 def test_summary_tables_give_what_they_allow_and_the_verdict_stays(tmp_path):

@@ -180,6 +180,11 @@ def test_likely_slips_are_questioned(tmp_path, files, changes, said):
     assert any(said in caveat for caveat in assess(ocean(tmp_path, files, **changes)).caveats)
 
 
+def test_tables_of_another_period_say_so():
+    assert not assess("bay-of-bengal-2011-12").caveats
+    assert "those of December 2011" in assess("bay-of-bengal-2011-12", "2030-01").caveats[0]
+
+
 def test_the_worst_month_is_used(tmp_path):
     thin = [row.replace("2024-03-", "2024-01-") for row in TRAFFIC[1::3]]
     files = {"traffic.csv": "".join(TRAFFIC + thin)}
