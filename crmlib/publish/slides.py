@@ -81,12 +81,14 @@ def _slide(slide: deck.Slide) -> Iterator[Element]:
     yield _tagged("p", tree.inlines(slide.topic), "topic")
     yield _tagged("h2", tree.inlines(slide.headline), "long" * (len(slide.headline) > 130))
     yield _raw('<div class="body">')
-    for item in slide.items:
-        yield from _item(item, slide.headline)
+    for index, item in enumerate(slide.items):
+        # A solution waits for a key press, unless it has a slide to itself.
+        waits = index > 0 and isinstance(item, ms.Box) and item.style == "solution"
+        yield from _item(item, slide.headline, waits)
     yield _raw(f"</div>{_END}")
 
 
-def _item(item: ms.Item, headline: str) -> Iterator[Element]:
+def _item(item: ms.Item, headline: str, waits: bool = False) -> Iterator[Element]:
     match item:
         case ms.Heading():
             yield _tagged("h3", tree.inlines(item.text))
@@ -97,8 +99,7 @@ def _item(item: ms.Item, headline: str) -> Iterator[Element]:
         case ms.Lettered():
             yield tree.lettered(item.items)
         case ms.Box():
-            # A solution waits for a key press.
-            yield _raw('<div class="fragment">' if item.style == "solution" else "<div>")
+            yield _raw('<div class="fragment">' if waits else "<div>")
             yield _tagged("h3", tree.inlines(item.title))
             yield from (block for inner in item.items for block in _item(inner, headline))
             yield _raw("</div>")

@@ -55,7 +55,8 @@
     await tidyAxes(plot);
     new ResizeObserver(() => {
       const width = widthFor(plot);
-      if (width !== plot._fullLayout.width) Plotly.relayout(plot, { width });
+      // A legend that gains or loses a row needs a second pass to clear the plot.
+      if (width !== plot._fullLayout.width) Plotly.relayout(plot, { width }).then(Plotly.redraw);
     }).observe(plot.closest("figure"));
     new MutationObserver(() => Plotly.relayout(plot, { template: themed(template) })).observe(
       document.documentElement,
