@@ -1,3 +1,4 @@
+import os
 from pathlib import Path
 
 import pandas as pd
@@ -7,7 +8,7 @@ from crmlib.inputs.aircraft import aircraft_table
 from tests.support.tables import saved
 
 SIZES = ["length_m", "wingspan_m", "height_m"]
-FAA = Path(__file__).parents[3] / "shared/cases/aircraft-cross-check/faa_dimensions.csv"
+FAA = Path(os.environ.get("CRMBOOK_FAA_TABLE", ""))
 
 
 def test_the_table_has_todays_airliners_and_business_jets():
@@ -27,7 +28,7 @@ def test_an_edition_adds_and_replaces_types(tmp_path):
     assert len(table) == len(aircraft_table()) + 1
 
 
-@pytest.mark.skipif(not FAA.is_file(), reason="the FAA's table is not beside the checkout")
+@pytest.mark.skipif(not FAA.is_file(), reason="CRMBOOK_FAA_TABLE names no file")
 def test_the_table_agrees_with_the_faas():
     theirs = pd.read_csv(FAA, index_col="icao")[SIZES]
     difference = (aircraft_table()[SIZES] / theirs - 1).abs().dropna()

@@ -1,6 +1,7 @@
 """The vertical estimators on two cases whose figures were counted elsewhere, pair by pair."""
 
 import json
+import os
 from collections import Counter
 from pathlib import Path
 
@@ -27,7 +28,7 @@ from tests.support.made_up_tracks import build
 
 CHECKOUT = Path(__file__).parents[2]
 OCEAN = CHECKOUT / "tests/cases/made-up-ocean"
-SWISS = CHECKOUT.parent / "shared/cases/swiss-tracks/tracks.csv.gz"
+SWISS = Path(os.environ.get("CRMBOOK_SWISS_TRACKS", ""))
 SCOPE = (290, 410), (300, 700)
 
 
@@ -91,7 +92,7 @@ def test_the_ocean_seen_as_tracks_gives_the_figures_of_its_sample(ocean):
     assert deviations.std() == pytest.approx(0.3, rel=0.04)
 
 
-@pytest.mark.skipif(not SWISS.is_file(), reason="the Swiss ADS-B sample may not be redistributed")
+@pytest.mark.skipif(not SWISS.is_file(), reason="CRMBOOK_SWISS_TRACKS names no file")
 def test_swiss_tracks():
     period = Period.parse("2018-08")
     traffic = build_from_tracks(read_tracks([InputFile.at(SWISS)], period), None, period, *SCOPE)

@@ -98,8 +98,11 @@ def test_libreoffice_shows_the_manuscripts_numbers_and_the_notice(path, tmp_path
     if not (office := shutil.which("soffice")):
         pytest.skip("LibreOffice is not installed")
     profile = f"-env:UserInstallation={(tmp_path / 'profile').as_uri()}"
-    command = [office, profile, "--headless", "--convert-to", "pdf", "--outdir", tmp_path, path]
-    subprocess.run(command, check=True, capture_output=True)
+    command = [office, profile, "--headless", "--convert-to", "pdf", "--outdir", tmp_path]
+    (tmp_path / "plain.txt").write_text("Plain text", encoding="utf-8")
+    subprocess.run([*command, tmp_path / "plain.txt", path], check=True, capture_output=True)
+    if not (tmp_path / "plain.pdf").exists():
+        pytest.skip("LibreOffice is installed without Writer")
     pages = ["".join(p.extract_text().split()) for p in PdfReader(tmp_path / "report.pdf").pages]
     for number, page in enumerate(pages, 1):
         assert made.NOTICE.replace(" ", "") in page
