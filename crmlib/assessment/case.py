@@ -11,6 +11,7 @@ from crmlib.assessment.resampling import Draws
 from crmlib.inputs.edition import Intervals
 from crmlib.inputs.glossary import GLOSSARY
 from crmlib.models.arrays import Values
+from crmlib.words import listed
 
 BELOW, ABOVE, NOT_ASSESSED = "Below TLS", "Above TLS", "Not assessed"
 Interval = tuple[float, float]
@@ -145,9 +146,8 @@ class Case(ABC):
             grouped.setdefault(needs, []).extend([name] if GLOSSARY[name].sections else [])
         sentences = []
         for needs, names in grouped.items():
-            meanings = [f"the {GLOSSARY[name].in_words}" for name in names]
-            all_ = " and ".join(filter(None, [", ".join(meanings[:-1]), *meanings[-1:]]))
-            instead = f" The edition could instead assume {all_}." if names else ""
+            meanings = listed(f"the {GLOSSARY[name].in_words}" for name in names)
+            instead = f" The edition could instead assume {meanings}." if names else ""
             sentences.append(f"The assessment needs {needs}.{instead}")
         return sentences
 

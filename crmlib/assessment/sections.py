@@ -41,8 +41,9 @@ def assess_sections(data: Data) -> dict[str, Section]:
     with ThreadPoolExecutor(1) as thread:
         counts = [thread.submit(sample.count, encounters.count_meetings) for sample in samples]
         for name in data.edition.sections:
-            for count in counts if name == "vertical" else ():
-                count.result()
+            if name == "vertical":
+                for count in counts:
+                    count.result()
             sections[name] = assess_section(data, name)
     return sections
 

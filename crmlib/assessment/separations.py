@@ -112,12 +112,8 @@ def _tabulated(data: Data, rows: pd.DataFrame, minimum_nm: float) -> Separations
     return Separations(minutes[kept], shares[kept], share_under_minimum=float(shares[~kept].sum()))
 
 
-def entry_gaps(sample: Sample) -> pd.DataFrame:
-    return separations.entry_gaps(sample.traffic)
-
-
 def _gaps(sample: Sample, minimum_nm: float) -> Separations:
-    gaps = sample.count(entry_gaps)
+    gaps = separations.entry_gaps(sample.traffic)
     length = gaps["gap_minutes"].to_numpy(float) + 1e-9
     kept = length * NM_PER_MINUTE >= minimum_nm
     width = _LONGEST_GAP_MINUTES + 2
@@ -140,7 +136,7 @@ def _gaps(sample: Sample, minimum_nm: float) -> Separations:
 
 def speed_differences(sample: Sample) -> Speeds | None:
     """Fit both mixtures, or return None if there is too little to fit."""
-    pairs = separations.speed_differences(sample.count(entry_gaps))
+    pairs = separations.speed_differences(sample.traffic)
     values = pairs["difference_kt"].to_numpy(float)
     if len(values) < deviations.FEWEST_FOR_A_FIT or np.abs(values).max() < 1e-6:
         return None

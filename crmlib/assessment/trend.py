@@ -75,9 +75,7 @@ def _has_own_traffic(data: Data, month: Period) -> bool:
         return bool(edition.files(kind, month))
     if edition.period.first <= month.first <= edition.period.last:
         return str(month) in sample.days_on_file
-    return (
-        sample.days_on_file.get(str(month), 0) >= max(sample.days_on_file.values(), default=1) / 2
-    )
+    return sample.days_on_file.get(str(month), 0) >= max(sample.days_on_file.values()) / 2
 
 
 def _assessed_in(

@@ -115,10 +115,10 @@ class VerticalCase(Case):
             overlapping, in_corridor = 1 - 2 * fit.mixture.survival(sizes)
             source = f"Fit to the abeam distances of {fit.observations:,} passings"
             share = Found(overlapping / in_corridor, source)
-        elif len(abeam) and np.mean(abeam <= wingspan) > defaults.SAME_ROUTE_OVERLAP.value:
-            share = Found(
-                float(np.mean(abeam <= wingspan)), "Share of the passings seen to overlap"
-            )
+        elif len(abeam):
+            close = float(np.mean(abeam <= wingspan))
+            if close > defaults.SAME_ROUTE_OVERLAP.value:
+                share = Found(close, "Share of the passings seen to overlap")
         p.settle("same_route_overlap", share, defaults.SAME_ROUTE_OVERLAP)
 
     def _modelled_overlap(self, distance_ft: Values) -> Values:

@@ -39,9 +39,8 @@ def inputs(assessment: Assessment) -> list[Block]:
         }
     )
     text = (
-        f"{ref('tab-inputs')} identifies every file from which the figures were "
-        "worked out. The same "
-        "files give the same figures."
+        f"{ref('tab-inputs')} identifies every file from which the figures were worked out. The "
+        "same files give the same figures."
     )
     return [
         Paragraph(text),

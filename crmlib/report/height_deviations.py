@@ -94,11 +94,9 @@ def _method(case: VerticalCase, events: pd.DataFrame) -> list[Block]:
     blocks: list[Block] = [
         Paragraph(text),
         Paragraph(
-            "A deviation of 400 ft leaves $z$ = 600 ft to the next level, and one "
-            "of a whole number of "
-            "levels leaves none. The logarithm of $P_z(z)$ is interpolated between "
-            "its known values: "
-            f"{quantity(case, 'same_level_overlap')}, "
+            "A deviation of 400 ft leaves $z$ = 600 ft to the next level, and one of a whole "
+            "number of levels leaves none. The logarithm of $P_z(z)$ is interpolated between its "
+            f"known values: {quantity(case, 'same_level_overlap')}, "
             f"{quantity(case, 'adjacent_level_overlap')} and {known}."
         ),
     ]

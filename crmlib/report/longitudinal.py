@@ -36,19 +36,16 @@ def _separations(case: OvertakeCase | AdsCCase, tag: str) -> list[Block]:
         return [
             Paragraph(
                 "The edition assumes initial separations that are uniform between "
-                f"{number(span[0])} "
-                f"and {number(span[1])} NM. They are not observed, and the risk "
-                "depends strongly on "
-                "how many pairs start near the minimum."
+                f"{number(span[0])} and {number(span[1])} NM. They are not observed, and the risk "
+                "depends strongly on how many pairs start near the minimum."
             )
         ]
     if gaps is None:
         return [Paragraph("The inputs give no initial separations.")]
     text = (
         "A gap is the time between two successive flights that enter at one fix, on one route and "
-        "at one level. $Q(k)$ is the share of the gaps that last $k$ whole "
-        "minutes, among all those "
-        f"of at least the minimum. A minute counts as {number(NM_PER_MINUTE)} NM. "
+        "at one level. $Q(k)$ is the share of the gaps that last $k$ whole minutes, among all "
+        f"those of at least the minimum. A minute counts as {number(NM_PER_MINUTE)} NM. "
     )
     if gaps.daily_total is None:
         text += "The shares come from a summary table."

@@ -2,9 +2,10 @@
 
 import math
 import re
-from collections.abc import Iterable
 from numbers import Integral
 from typing import Any
+
+from crmlib.words import listed as listed
 
 MISSING = "–"
 
@@ -63,14 +64,6 @@ def percent(share: Any, digits: int = 3) -> str:
 def count(n: float, noun: str, plural: str | None = None) -> str:
     """A number of things: '1 flight', '3,000 flights'."""
     return f"{number(n)} {noun if n == 1 else plural or noun + 's'}"
-
-
-def listed(items: Iterable[str], conjunction: str = "and") -> str:
-    """Items in a sentence: 'a, b and c'."""
-    words = list(items)
-    if len(words) < 2:
-        return "".join(words)
-    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}"
 
 
 def ref(label: str) -> str:

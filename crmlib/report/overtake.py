@@ -117,12 +117,11 @@ def _fits(case: OvertakeCase, speeds: Speeds, tag: str) -> list[Block]:
     )
     text = (
         "Both mixtures were fitted, by the EM algorithm from twelve starts, to "
-        f"{count(speeds.pairs, 'pair')} "
-        "of flights that entered at one fix, route and level within two hours of each other "
-        f"({ref(f'tab-speeds{tag}')} and {ref(f'fig-speeds{tag}')}). The "
-        f"{NAMES[speeds.best]} has the "
-        f"lower Akaike criterion, AIC, and {chosen}. The risk depends on the far tail, which "
-        f"{ref(f'fig-quantiles{tag}')} tests as far as the data reach: {number(edges[-1])} kt."
+        f"{count(speeds.pairs, 'pair')} of flights that entered at one fix, route and level within "
+        f"two hours of each other ({ref(f'tab-speeds{tag}')} and {ref(f'fig-speeds{tag}')}). The "
+        f"{NAMES[speeds.best]} has the lower Akaike criterion, AIC, and {chosen}. The risk depends "
+        f"on the far tail, which {ref(f'fig-quantiles{tag}')} tests as far as the data reach: "
+        f"{number(edges[-1])} kt."
     )
     if max(row["AIC above best"] for row in rows) < 2:
         finding = "The speed differences do not tell the two mixtures apart."

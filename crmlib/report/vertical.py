@@ -81,9 +81,8 @@ def _passings(case: VerticalCase) -> list[Block]:
             )
         blocks.append(
             Paragraph(
-                f"{rule} In {number(hours)} flight hours there were "
-                f"{number(opposite, 9)} in opposite "
-                f"directions and {number(same, 9)} in the same direction."
+                f"{rule} In {number(hours)} flight hours there were {number(opposite, 9)} in "
+                f"opposite directions and {number(same, 9)} in the same direction."
             )
         )
     if EQUIVALENT not in p:
@@ -92,7 +91,7 @@ def _passings(case: VerticalCase) -> list[Block]:
         f"The sizes and speeds give {quantity(case, 'factor_opposite')} and "
         f"{quantity(case, 'factor_same')}."
     )
-    if p.settled[EQUIVALENT].basis == "derived":
+    if case.knows_directions:
         both = listed(f"{quantity(case, name)} ({origin(case, name)})" for name in (OPPOSITE, SAME))
         text += f" With {both}, the equivalent frequency is {quantity(case, EQUIVALENT)}."
     else:
@@ -239,10 +238,9 @@ def _overlaps(case: VerticalCase, tag: str) -> list[Block]:
         name = "same_route_overlap"
         blocks = [
             Paragraph(
-                "Passings of tracks are counted within a corridor of 5 NM either "
-                "side, so the lateral "
-                f"overlap is the share of those passings that overlap: {quantity(case, name)} "
-                f"({origin(case, name)})."
+                "Passings of tracks are counted within a corridor of 5 NM either side, so the "
+                "lateral overlap is the share of those passings that overlap: "
+                f"{quantity(case, name)} ({origin(case, name)})."
             )
         ]
     name = "adjacent_level_overlap"

@@ -49,11 +49,9 @@ def intervals(assessment: Assessment) -> list[Block]:
     ):
         blocks.append(
             Paragraph(
-                "The lateral estimate already uses an upper limit for the "
-                "probability of a gross error, "
-                "while the interval draws that probability from its whole "
-                "distribution. The estimate "
-                "therefore lies towards the top of its interval, and is not its middle."
+                "The lateral estimate already uses an upper limit for the probability of a gross "
+                "error, while the interval draws that probability from its whole distribution. The "
+                "estimate therefore lies towards the top of its interval, and is not its middle."
             )
         )
     return blocks
@@ -104,9 +102,8 @@ def _tornado(found: Sensitivity, n: int) -> list[Block]:
     name, (lower, higher) = next(iter(swings.items()))
     finding = f"The {risk_name(found.label)} is most sensitive to the {GLOSSARY[name].in_words}."
     text = (
-        f"{escape(finding[:-1])} ({ref(f'fig-tornado-{n}')}). With that "
-        f"{percent(STEP)} lower the risk is "
-        f"{number(lower)}, and with it {percent(STEP)} higher, {number(higher)}."
+        f"{escape(finding[:-1])} ({ref(f'fig-tornado-{n}')}). With that {percent(STEP)} lower the "
+        f"risk is {number(lower)}, and with it {percent(STEP)} higher, {number(higher)}."
     )
     alike = [
         GLOSSARY[key].in_words

@@ -13,6 +13,7 @@ import pandas as pd
 from crmlib.inputs.date_spellings import month_number
 from crmlib.traffic.arrays import codes
 from crmlib.traffic.sample import Traffic
+from crmlib.words import listed
 
 #: A smaller loss than this share is not worth a warning.
 _NOTABLE = 0.02
@@ -142,4 +143,4 @@ def _legless(traffic: Traffic) -> Iterator[str]:
 def _listed(names: Sequence[str]) -> str:
     if len(names) > _NAMED + 1:
         names = [*names[:_NAMED], f"{len(names) - _NAMED} more"]
-    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
+    return listed(names)

@@ -1,5 +1,7 @@
 """Gaps and speed differences between successive flights, for the longitudinal models."""
 
+from weakref import WeakKeyDictionary
+
 import numpy as np
 import pandas as pd
 
@@ -9,6 +11,8 @@ from crmlib.traffic.sample import Traffic, cruising_level
 #: Flights further apart than this at entry say nothing about each other's speed.
 _RELATED_MINUTES = 120
 
+_gaps: WeakKeyDictionary[Traffic, pd.DataFrame] = WeakKeyDictionary()
+
 
 def entry_gaps(traffic: Traffic) -> pd.DataFrame:
     """Every gap between successive flights that enter at one fix, on one route, at one level.
@@ -17,7 +21,12 @@ def entry_gaps(traffic: Traffic) -> pd.DataFrame:
     flights), and difference_kt (the follower's speed less the leader's). Gaps under the minimum
     are included. Flights that leave an inner fix in opposite directions do not follow each other.
     """
-    times = traffic.fix_times
+    if traffic not in _gaps:
+        _gaps[traffic] = _between_entries(traffic.fix_times)
+    return _gaps[traffic]
+
+
+def _between_entries(times: pd.DataFrame) -> pd.DataFrame:
     entering = times[times["entry"].to_numpy(bool)] if "entry" in times else times.iloc[:0]
     level, forward = (entering[name].to_numpy(np.int64) for name in ("level", "forward"))
     queue, _ = combinations(
@@ -37,9 +46,9 @@ def entry_gaps(traffic: Traffic) -> pd.DataFrame:
     )
 
 
-def speed_differences(gaps: pd.DataFrame) -> pd.DataFrame:
-    """Day, gap_minutes and difference_kt of those `entry_gaps` that last up to two hours."""
-    gaps = gaps[["day", "gap_minutes", "difference_kt"]]
+def speed_differences(traffic: Traffic) -> pd.DataFrame:
+    """Day, gap_minutes and difference_kt of the successive flights up to two hours apart."""
+    gaps = entry_gaps(traffic)[["day", "gap_minutes", "difference_kt"]]
     return gaps[gaps["gap_minutes"] <= _RELATED_MINUTES].reset_index(drop=True)
 
 

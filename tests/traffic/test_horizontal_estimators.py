@@ -120,9 +120,7 @@ def test_hours_gaps_and_speed_differences_agree_with_brute_force(seed, east):
     columns = ["day", "gap_minutes", "difference_kt"]
     assert listed(entry_gaps(sample)[columns].to_numpy()) == pytest.approx(listed(gaps), abs=1e-4)
     near = listed([gap for gap in gaps if gap[1] <= 120])
-    assert listed(speed_differences(entry_gaps(sample))[columns].to_numpy()) == pytest.approx(
-        near, abs=1e-4
-    )
+    assert listed(speed_differences(sample)[columns].to_numpy()) == pytest.approx(near, abs=1e-4)
 
 
 def test_the_window_includes_its_end():
@@ -135,7 +133,7 @@ def test_the_window_includes_its_end():
 def test_estimators_take_traffic_with_no_flights():
     none = traffic(record("XAA1", "L1", ("AW", 0, 350), ("AE", 80, 350))).select(routes=["P3"])
     assert proximity(none, PAIR, 10, 50).groupby("fix_a")["passings"].sum().tolist() == [0, 0, 0]
-    assert entry_gaps(none).empty and speed_differences(entry_gaps(none)).empty
+    assert entry_gaps(none).empty and speed_differences(none).empty
     assert np.isnan(longest_reporting_distance_nm(none))
 
 
