@@ -112,7 +112,7 @@ def confirm_regional(region: Region, **worked_out: float) -> None:
 
 
 def _refuse_or_try(what: str, value: float, expected: float, cure: str) -> None:
-    if not _is_run_by_hand():
+    if not is_run_by_hand():
         raise TwoAnswersError(
             f"this chapter makes the {what} {number(value, 6)}, but the assessment makes it "
             f"{number(expected, 6)}, and a book holds one answer. Undo the change, and {cure}."
@@ -125,7 +125,7 @@ def _refuse_or_try(what: str, value: float, expected: float, cure: str) -> None:
     show(Box("A trial, not the result", text, "warning"))
 
 
-def _is_run_by_hand() -> bool:
+def is_run_by_hand() -> bool:
     """A front end tells the kernel that someone could answer a prompt. No batch runner does."""
     from IPython import get_ipython
 
