@@ -29,6 +29,8 @@ METADATA_KEY = "crmbook"
 PLOTLY_MIME = "application/vnd.plotly.v1+json"
 #: The tag of a Markdown cell that is printed only if the code cell after it shows something.
 LEAD_IN = "lead-in"
+#: How a cell of prose begins.
+PROSE = "%%prose"
 
 #: A notebook output's data by MIME type, and what the book needs to know about it.
 Output = tuple[dict[str, Any], dict[str, Any]]

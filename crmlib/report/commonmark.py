@@ -14,6 +14,7 @@ from mdit_py_plugins.myst_role import myst_role_plugin
 
 from crmlib.report.markup import escape, one_line, pipe_table
 
+MARKUP = re.compile(r"[\\`*_\[<&$~]")
 _WRAPPERS = {"em": "*", "strong": "**", "s": "~~"}
 
 
@@ -27,6 +28,21 @@ def parser(myst: bool = True) -> MarkdownIt:
         reader.use(colon_fence_plugin).use(myst_block_plugin).use(myst_role_plugin)
     reader.validateLink = lambda url: True  # type: ignore[method-assign]
     return reader
+
+
+_PARSER = parser()
+
+
+def plain(text: str) -> str:
+    """A line of Markdown without its markup. Maths is left as LaTeX."""
+    if not MARKUP.search(text):
+        return text
+    leaves = (node for node in Node(_PARSER.parseInline(text)).walk() if not node.children)
+    return "".join(
+        " " if node.type.endswith("break") else node.content
+        for node in leaves
+        if node.token and node.type != "html_inline"
+    )
 
 
 def fenced(text: str, info: str = "") -> str:

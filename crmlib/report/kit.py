@@ -1,30 +1,51 @@
-"""What a chapter imports: ways to show text, tables and figures, and numbers in words.
-
-Text is Markdown with `$maths$`. Pass names from the data through `escape`; `table` does so itself.
-"""
+"""What a chapter imports. Importing it also gives the notebook its `%%prose` cells."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import partial
+from numbers import Real
 from typing import Any, Literal
 
 import pandas as pd
 import plotly.graph_objects as go
 
-from crmlib.report import blocks, style
-from crmlib.report.blocks import show
-from crmlib.report.markup import count, escape, listed, number, percent, share, short_month, symbols
-from crmlib.report.opening import open_assessment, open_case, open_region
-from crmlib.report.verdicts import UNIT, risk_name, span
-from crmlib.report.worksheet import Worksheet
+from crmlib.assessment.evidence.deviations import NAMES as MODEL_NAMES
+from crmlib.assessment.results import versions
+from crmlib.inputs.glossary import GLOSSARY
+from crmlib.report import blocks, prose_cell, style
+from crmlib.report.blocks import Cover, show
+from crmlib.report.commonmark import plain
+from crmlib.report.filters import is_known, leaders
+from crmlib.report.markup import (
+    Markup,
+    count,
+    escape,
+    listed,
+    number,
+    percent,
+    share,
+    short_month,
+    symbols,
+)
+from crmlib.report.opening import is_in_book, open_assessment, open_case, open_region
+from crmlib.report.prose import agency_text
+from crmlib.report.prose_cell import said
+from crmlib.report.verdicts import UNIT, remark, risk_name, span
+from crmlib.report.worksheet import Worksheet, confirm_regional
 
 __all__ = [
+    "GLOSSARY",
+    "MODEL_NAMES",
     "UNIT",
+    "Cover",
     "Worksheet",
+    "agency_text",
     "box",
+    "confirm_regional",
     "count",
     "escape",
     "figure",
     "heading",
+    "is_in_book",
     "items",
     "joined",
     "leaders",
@@ -35,7 +56,9 @@ __all__ = [
     "open_region",
     "percent",
     "ranked",
+    "remark",
     "risk_name",
+    "said",
     "say",
     "share",
     "short_month",
@@ -43,12 +66,25 @@ __all__ = [
     "span",
     "symbols",
     "table",
+    "versions",
 ]
+
+prose_cell.register()
 
 
 def joined(*sentences: Any) -> str:
-    """Sentences on one line. What is not text is left out, as `late and "It is late."` may be."""
-    return " ".join(" ".join(text for text in sentences if isinstance(text, str)).split())
+    """Sentences and numbers on one line, without what a guard leaves: `late and "It is late."`."""
+    texts = (number(part) if _is_figure(part) else part for part in sentences)
+    return " ".join(" ".join(text for text in texts if isinstance(text, str)).split())
+
+
+def _is_figure(part: Any) -> bool:
+    return isinstance(part, Real) and part is not True and is_known(part) and part != 0
+
+
+def _headline(finding: str | None) -> str | None:
+    """A finding is plain text, which one from a prose cell is not yet."""
+    return joined(plain(finding) if isinstance(finding, Markup) else finding) or None
 
 
 def say(*sentences: Any) -> None:
@@ -113,7 +149,7 @@ def table(
             label,
             {titles[name]: write for name, write in written.items() if name in titles},
             [titles[name] for name in markup],
-            finding and joined(finding),
+            _headline(finding),
             total_row,
             most,
         )
@@ -129,7 +165,7 @@ def figure(
 ) -> None:
     """Show a numbered figure. A `finding`, one plain sentence, also makes it a slide."""
     chart.layout.height = chart.layout.height or style.HEIGHT
-    show(blocks.Figure(chart, joined(caption), label, finding and joined(finding)))
+    show(blocks.Figure(chart, joined(caption), label, _headline(finding)))
 
 
 def ranked(names: pd.Series, weights: pd.Series | None = None) -> pd.Series:
@@ -138,9 +174,3 @@ def ranked(names: pd.Series, weights: pd.Series | None = None) -> pd.Series:
     counts = counts[counts > 0]
     counts.index = counts.index.astype("str")
     return counts.sort_index().sort_values(ascending=False, kind="stable")
-
-
-def leaders(counts: pd.Series, whole: float | None = None, most: int = 3) -> str:
-    """The first few of `ranked` counts with their shares: 'B77W (21.3%) and A333 (12%)'."""
-    whole = whole or counts.sum()
-    return listed(f"{escape(name)} ({share(n, whole)})" for name, n in counts[:most].items())

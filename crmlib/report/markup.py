@@ -23,14 +23,18 @@ _SPECIAL = re.compile(r"[\\`*_{}\[\]<>&$#@|~^!]|^[-+=:%(]")
 _LIST_NUMBER = re.compile(r"^(\d+)([.)])(?= |$)")
 
 
+class Markup(str):
+    """Text that is Markdown already, so that prose does not escape it."""
+
+
 def one_line(text: object) -> str:
     """Text with each run of line breaks and other control characters made a space."""
     return _CONTROLS.sub(" ", str(text)).strip()
 
 
-def escape(text: object) -> str:
+def escape(text: object) -> Markup:
     """Users' text as Markdown that shows exactly that text, on one line."""
-    return _LIST_NUMBER.sub(r"\1\\\2", _SPECIAL.sub(r"\\\g<0>", one_line(text)))
+    return Markup(_LIST_NUMBER.sub(r"\1\\\2", _SPECIAL.sub(r"\\\g<0>", one_line(text))))
 
 
 def number(value: Any, digits: int = 3) -> str:
@@ -79,9 +83,9 @@ def short_month(month: Period | str) -> str:
     return f"{name[:3]} {year}"
 
 
-def symbols(values: Mapping[str, float]) -> str:
+def symbols(values: Mapping[str, float]) -> Markup:
     """Parameters' values by their symbols: '$w$ = 0.2, $b$ = 3.6'."""
-    return ", ".join(f"${GLOSSARY[name].symbol}$ = {number(values[name])}" for name in values)
+    return Markup(", ".join(f"${GLOSSARY[n].symbol}$ = {number(values[n])}" for n in values))
 
 
 def count(n: float, noun: str, plural: str | None = None) -> str:

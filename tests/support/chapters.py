@@ -8,6 +8,7 @@ from crmlib import assess, shipped
 from crmlib.publish.contents import Contents
 from crmlib.publish.manuscript.compose import compose
 from crmlib.report.blocks import collected
+from crmlib.report.prose_cell import run_cell
 from tests.support.notebooks import shown
 
 
@@ -15,10 +16,10 @@ def run_cells(source, assessment, case_name=None, edit=str):
     """The executed notebook, and its blocks. `edit` changes each cell's code first."""
     notebook, everything = nbformat.read(source, as_version=4), []
     names = {"edition": assessment, "period": None, "case_name": case_name}
-    for cell in notebook.cells:
+    for index, cell in enumerate(notebook.cells, 1):
         if cell.cell_type == "code" and "parameters" not in cell.metadata.get("tags", []):
             with collected() as blocks, chdir(source.parent):
-                exec(compile(edit(cell.source), f"{source.name}#{cell.id}", "exec"), names)
+                run_cell(edit(cell.source), names, source.name, index)
             cell.outputs = shown(*blocks).outputs
             everything += blocks
     return notebook, everything

@@ -16,7 +16,7 @@ from crmlib.publish.manuscript.cells import CellReader
 from crmlib.publish.manuscript.markdown import plain
 from crmlib.publish.manuscript.numbering import number_book
 from crmlib.publish.manuscript.outputs import read_output
-from crmlib.report.blocks import LEAD_IN, METADATA_KEY
+from crmlib.report.blocks import LEAD_IN, METADATA_KEY, PROSE
 from crmlib.report.markup import escape
 
 _FRONT_MATTER = re.compile(r"---\n(.*?\n)---\n", re.DOTALL)
@@ -106,7 +106,8 @@ def _read_cell(cell: Any, tags: set[str], reader: CellReader, course: bool) -> l
     if cell.cell_type == "markdown":
         return reader.read(cell.source)
     items: list[Any] = []
-    if cell.source.strip() and not tags & {"remove-input", *_UNSHOWN}:
+    is_python = cell.source.strip() and not cell.source.lstrip().startswith(PROSE)
+    if is_python and not tags & {"remove-input", *_UNSHOWN}:
         folded, worked = not course or "hide-input" in tags, "calculation" in tags and cell.outputs
         items.append(ms.Code(cell.source.strip(), folded, calculation=bool(worked)))
     if "remove-output" not in tags:

@@ -7,7 +7,8 @@ from typing import Any
 
 from markdown_it import MarkdownIt
 
-from crmlib.report.commonmark import Node, parser
+from crmlib.report.commonmark import MARKUP, parser
+from crmlib.report.commonmark import plain as plain
 
 #: A number with a power of ten. Groups: what comes before the exponent, and the exponent.
 POWER_OF_TEN = re.compile(r"((?:\d[\d.]* × )?(?<!\d)10)(⁻?[⁰¹²³⁴⁵⁶⁷⁸⁹]+)")
@@ -17,7 +18,6 @@ _NUMBER = re.compile(rf"{_LITERAL}|\$+[^$]+\$+|<[^>]*>|(?P<number>{POWER_OF_TEN.
 CROSS_REFERENCE = re.compile(
     rf"({_LITERAL})|\[(?P<text>(?:\\.|[^\]\[\\])*)\]\(#(?P<label>[^\s)]+)\)"
 )
-_MARKUP = re.compile(r"[\\`*_\[<&$~]")
 
 
 @cache
@@ -32,18 +32,6 @@ def _maths(renderer: Any, tokens: Any, index: int, options: Any, env: Any) -> st
     return f'<span class="math">\\({html.escape(tokens[index].content)}\\)</span>'
 
 
-def plain(text: str) -> str:
-    """A line of Markdown without its markup. Maths is left as LaTeX."""
-    if not _MARKUP.search(text):
-        return text
-    leaves = (node for node in Node(_parser().parseInline(text)).walk() if not node.children)
-    return "".join(
-        " " if node.type.endswith("break") else node.content
-        for node in leaves
-        if node.token and node.type != "html_inline"
-    )
-
-
 def with_whole_numbers(text: str) -> str:
     """Markdown in which no line can end inside 1.04 × 10⁻⁹, outside code and maths."""
 
@@ -55,4 +43,4 @@ def with_whole_numbers(text: str) -> str:
 
 def to_html(text: str) -> str:
     """A line of Markdown as HTML, with its maths marked for MathJax."""
-    return _parser().renderInline(text) if _MARKUP.search(text) else html.escape(text)
+    return _parser().renderInline(text) if MARKUP.search(text) else html.escape(text)
