@@ -7,7 +7,7 @@ from crmlib.assessment.core.case import Case
 from crmlib.assessment.region.region import Region
 from crmlib.inputs.glossary import GLOSSARY
 from crmlib.report.blocks import Box, show
-from crmlib.report.markup import escape, number
+from crmlib.report.markup import Markup, escape, number
 from crmlib.words import lowered
 
 #: The revision of the library's sums. It rises when one is corrected that a chapter works too.
@@ -50,7 +50,7 @@ class Worksheet(dict[str, Any]):
         """'$S_y$ = 50 NM'."""
         term = GLOSSARY[name]
         value = self[name] if name in self._edited() else self._case.parameters[name]
-        return f"${term.symbol}$ = {number(value)} {term.unit}".strip()
+        return Markup(f"${term.symbol}$ = {number(value)} {term.unit}".strip())
 
     def source(self, name: str) -> str:
         """Where it comes from, to stand within a sentence."""
@@ -60,7 +60,7 @@ class Worksheet(dict[str, Any]):
 
     def cite(self, name: str) -> str:
         """'$S_y$ = 50 NM (set in the edition)'."""
-        return f"{self.quote(name)} ({self.source(name)})"
+        return Markup(f"{self.quote(name)} ({self.source(name)})")
 
     def confirm(self, **worked_out: Any) -> None:
         """Stop unless these risks and parameters are the assessment's, which `results.json` holds.
