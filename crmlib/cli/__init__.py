@@ -15,6 +15,7 @@ from crmlib.cli.assess import assess
 from crmlib.cli.build import build
 from crmlib.cli.check import check
 from crmlib.cli.init import init
+from crmlib.cli.lab import lab
 from crmlib.cli.preview import preview
 from crmlib.cli.schema import schema
 from crmlib.cli.simulate import simulate
@@ -26,7 +27,7 @@ from crmlib.errors import InputError
 _MALLOC_OPTIONS = {-1: 16_000_000, -3: 2_000_000, -8: 1}
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
-for _command in (build, preview, assess, check, init, upgrade, simulate, schema, verify):
+for _command in (build, preview, lab, assess, check, init, upgrade, simulate, schema, verify):
     app.command()(_command)
 
 

@@ -4,6 +4,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from crmlib import shipped
+from crmlib.course.handout import handout
 from crmlib.errors import InputError
 from crmlib.inputs.edition.loading import load_edition
 from crmlib.inputs.kinds.templates import write_templates
@@ -17,9 +18,14 @@ _STARTER = Path(__file__).with_name("starter")
 _EXAMPLE = Request(flights=4000, seed=2, faults=0.005, report_months=24, approvals=True)
 
 
-def create_workspace(folder: Path) -> list[Path]:
-    """Write the workspace's files, or none of them if any would replace one that is there."""
-    contents = _copies() | _chapters() | _generated()
+def create_workspace(folder: Path, course: bool = False) -> list[Path]:
+    """Write the workspace's files, or none of them if any would replace one that is there.
+
+    The `course` can also be added to a workspace that exists.
+    """
+    contents = handout() if course else {}
+    if not (course and (folder / "_toc.yml").is_file()):
+        contents |= _copies() | _chapters() | _generated()
     files = {folder / name: content for name, content in sorted(contents.items())}
     for parent in sorted({parent for path in files for parent in path.parents}):
         if parent.is_file():
