@@ -7,9 +7,10 @@ from pathlib import Path
 from crmlib.assessment.region import members, stored
 from crmlib.assessment.region.region import Region
 from crmlib.errors import InputError
+from crmlib.inputs.chapters.toc import REGIONAL
 from crmlib.inputs.edition.settings import Edition
 from crmlib.publish.book import Job, Outcome
-from crmlib.publish.contents import REGIONAL, Contents
+from crmlib.publish.contents import Contents
 from crmlib.publish.run.outline import RESULTS
 
 

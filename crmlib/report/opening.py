@@ -1,7 +1,10 @@
 """How a chapter gets its assessment or region, and the case that it is run for."""
 
+import json
 import os
 from pathlib import Path
+
+import pandas as pd
 
 from crmlib.assessment import snapshot
 from crmlib.assessment.assess import Assessment, assess
@@ -10,11 +13,12 @@ from crmlib.assessment.region import members, region, stored
 from crmlib.assessment.region.region import Region
 from crmlib.assessment.sections import make_case
 from crmlib.errors import InputError, suggest
+from crmlib.inputs.chapters.declaration import declared
+from crmlib.inputs.chapters.toc import Toc
 from crmlib.inputs.edition import sections
 from crmlib.inputs.edition.loading import load_edition
+from crmlib.report import topics
 from crmlib.report.blocks import Box, show
-from crmlib.report.released import uses_kit
-from crmlib.report.topics import cases_of, is_wanted
 
 
 def open_assessment(edition: str | Path | Assessment, period: str | None = None) -> Assessment:
@@ -47,7 +51,12 @@ def _member(name: str) -> members.Member:
 
 def open_case(assessment: Assessment, notebook: str, name: str | None = None) -> Case:
     """One of a notebook's cases: the first, or the one with this name or key ('lateral-2')."""
-    if not (cases := cases_of(notebook, assessment)):
+    if case := topics.keyed_cases(assessment).get(str(name)):
+        return case
+    toc = _contents(assessment)
+    listed = (declared(path, toc.root) for path in toc.chapters().values())
+    own = next((one for one in listed if one.name == notebook and one.cases), None)
+    if not (cases := topics.cases_of(own or topics.usual(notebook, toc), assessment)):
         return _trial_case(assessment, notebook)
     named = cases | {case.name: case for case in reversed(cases.values()) if case.name}
     if name is not None and str(name) not in named:
@@ -56,9 +65,24 @@ def open_case(assessment: Assessment, notebook: str, name: str | None = None) ->
     return named[next(iter(cases)) if name is None else str(name)]
 
 
+def appendices(assessment: Assessment) -> pd.DataFrame:
+    """The `label` and `guide` of each appendix in the book, in order, by its declared name."""
+    if built := os.environ.get(topics.APPENDICES):
+        rows = json.loads(built)
+    else:
+        rows = topics.guide_to(topics.runs_of(_contents(assessment), assessment))
+    return pd.DataFrame(rows, columns=["name", "label", "guide"]).set_index("name")
+
+
 def is_in_book(chapter: str, assessment: Assessment) -> bool:
-    """Whether the running chapter can link to this one, which an older workspace may lack."""
-    return is_wanted(chapter, assessment) and uses_kit(Path(f"{chapter}.ipynb"))
+    return chapter in appendices(assessment).index
+
+
+def _contents(assessment: Assessment) -> Toc:
+    """The workspace that the notebook runs in, or else that of its edition."""
+    here = Toc.near(Path.cwd())
+    inside = Path.cwd().is_relative_to(here.root)
+    return here if inside else Toc.near(assessment.edition.path.parent)
 
 
 def _trial_case(assessment: Assessment, notebook: str) -> Case:

@@ -15,8 +15,10 @@ from types import ModuleType
 from typing import Any
 
 from crmlib import shipped
+from crmlib.inputs.chapters.declaration import declared
 from crmlib.report.blocks import LEAD_IN, Block, Heading, Markdown, collected
 from crmlib.report.markup import escape
+from crmlib.report.topics import cases_of
 
 _LONGITUDINAL = "longitudinal ads-c deviations"
 #: Each module's functions, and the notebooks that hold their cells.
@@ -52,28 +54,23 @@ def modules() -> dict[str, ModuleType]:
     return made
 
 
-def uses_kit(notebook: Path) -> bool:
-    """Whether a notebook is written with the kit, which those of crmbook 0.1 cannot be."""
-    return notebook.is_file() and b"crmlib.report.kit" in notebook.read_bytes()
-
-
 def _call(
     tag: str, notebooks: list[str], assessment: Any, section: str = "", chapter: str = ""
 ) -> list[Block]:
-    from crmlib.report.topics import BY_CASE, cases_of  # It loads pandas.
+    from crmlib.report.opening import is_in_book  # It loads pandas.
 
     section = section or chapter or tag.partition(".")[0].replace("height_deviations", "vertical")
     if notebooks == ["errors"] and assessment.edition.sections[:1] != [section]:
         return []  # The reports stood in the first of the two horizontal chapters.
-    by_case = notebooks[0] in BY_CASE
+    by_case = declared(_shipped(notebooks[0])).cases
     # A workspace that was upgraded around this chapter has these as chapters of their own.
-    notebooks = [n for n in notebooks if not (n in _NEWER and uses_kit(Path(f"{n}.ipynb")))]
+    notebooks = [n for n in notebooks if not (n in _NEWER and is_in_book(n, assessment))]
     if not by_case:
         tagged = (name for name in notebooks if any(tag in tags for tags, _ in _cells(name)))
         return [block for name in tagged for block in _blocks(tag, name, assessment, None)]
     parts: dict[str, list[Block]] = {}
     for name in notebooks:
-        for key, case in cases_of(name, assessment).items():
+        for key, case in cases_of(declared(_shipped(name)), assessment).items():
             if case.section == section:
                 parts.setdefault(key, []).extend(_blocks(tag, name, assessment, key))
     return list(_by_case(parts, assessment))
@@ -111,9 +108,13 @@ def _blocks(tag: str, notebook: str, assessment: Any, key: str | None) -> list[B
     return [] if all(isinstance(block, Heading) for block in blocks) else blocks
 
 
+def _shipped(notebook: str) -> Path:
+    return shipped.ROOT / f"chapters/{notebook}.ipynb"
+
+
 @lru_cache
 def _cells(notebook: str) -> list[tuple[list[str], dict[str, Any]]]:
-    cells = json.loads((shipped.ROOT / f"chapters/{notebook}.ipynb").read_bytes())["cells"]
+    cells = json.loads(_shipped(notebook).read_bytes())["cells"]
     return [(cell["metadata"].get("tags", []), cell) for cell in cells]
 
 

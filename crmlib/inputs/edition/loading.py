@@ -28,7 +28,7 @@ def load_edition(edition: str | Path | Edition, period: str | Period | None = No
     try:
         loaded = Edition.model_validate(data)
     except ValidationError as error:
-        raise error_at(path, lines, *_explain(error.errors()[0])) from None
+        raise error_at(path, lines, *explain(error.errors()[0])) from None
     loaded._path, loaded._lines, loaded._written_for = path, lines, loaded.period
     loaded._sha256 = hashlib.sha256(path.read_bytes()).hexdigest()
     return loaded.at(period)
@@ -111,7 +111,8 @@ def _plain(node: yaml.Node, keys: Keys, lines: dict[Keys, int], path: Path) -> A
     return mapping
 
 
-def _explain(error: Any) -> tuple[Keys, str, str]:
+def explain(error: Any) -> tuple[Keys, str, str]:
+    """Where one of pydantic's errors lies, its problem and its cure."""
     keys, cause = tuple(error["loc"]), error.get("ctx", {}).get("error")
     if isinstance(cause, Mistake):
         return (*keys, cause.key) if cause.key else keys, cause.problem, cause.cure

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import crmlib
 from crmlib import shipped
+from crmlib.inputs.chapters.declaration import declared
 from crmlib.inputs.edition.settings import Edition
 from crmlib.publish.contents import Contents
 from crmlib.publish.run.digests import digest, digests, key_of
-from crmlib.report.released import uses_kit
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,8 @@ class Fingerprints:
         pages = self._of([contents.config, contents.toc, *notebooks, *contents.extras()])
         pages += self._of(_local_extensions(contents))
         assessment = key_of(identity, region, self._of(inputs), self.software)
-        outline = key_of(assessment, self._of(shown), [(one, uses_kit(one)) for one in notebooks])
+        declarations = [(path, declared(path, contents.root)) for path in notebooks]
+        outline = key_of(assessment, self._of(shown), declarations)
         return Keys(assessment, outline, key_of(outline, pages, contents.unlisted()))
 
     def are_steady(self) -> bool:

@@ -39,7 +39,7 @@ def execute_book(
     for name, run in runs.items():
         code = [(cell.source, _tags(cell)) for cell in _code(written[name])]
         parameters = _parameters(outline, name)
-        key = key_of(outline.key, run.source, parameters, code)
+        key = key_of(outline.key, run.source, parameters, outline.variables, code)
         if kept := store.recall(key) if code else Executed([], {}, {}):
             executed[name] = kept
             done()

@@ -1,5 +1,6 @@
 """All that a build needs of an assessment, so that the next can do without it, and pandas."""
 
+import json
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -10,6 +11,7 @@ from crmlib.publish.run.cache import Keys
 from crmlib.publish.run.digests import Read, digests
 from crmlib.publish.run.store import Store
 from crmlib.report.markup import one_line
+from crmlib.report.topics import APPENDICES, guide_to
 
 if TYPE_CHECKING:
     from crmlib.assessment.assess import Assessment
@@ -64,11 +66,12 @@ def outline_of(edition: Edition | None, contents: Contents, keys: Keys, store: S
         assessment.write_results(folder / RESULTS)
         assessment.write_set_aside(folder / _SET_ASIDE)
         store.keep(keys.assessment, True, digests(folder.iterdir()))
+    runs = contents.chapters_for(assessment)
     outline = Outline(
         keys.assessment,
-        contents.chapters_for(assessment),
+        runs,
         edition,
-        {snapshot.ENVIRONMENT_VARIABLE: str(folder)},
+        {snapshot.ENVIRONMENT_VARIABLE: str(folder), APPENDICES: json.dumps(guide_to(runs))},
         [folder / RESULTS, folder / _SET_ASIDE],
         _summary(assessment),
         digests(check_texts(assessment)),

@@ -1,0 +1,1 @@
+"""Which chapters a workspace lists, and what each one declares of itself."""

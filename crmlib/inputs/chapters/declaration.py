@@ -1,0 +1,106 @@
+"""What a chapter says of itself, under the key `crmbook` of its metadata."""
+
+import json
+import re
+from functools import cache
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import yaml
+from pydantic import Field, PrivateAttr, ValidationError
+
+from crmlib import shipped
+from crmlib.errors import InputError
+from crmlib.inputs.chapters.toc import read_yaml
+from crmlib.inputs.edition.loading import explain
+from crmlib.inputs.edition.schema import Model
+
+#: Where a workspace records the chapters that it was given. Those made by 0.1 have no such file.
+ORIGIN = Path("chapters/.origin.json")
+_FIRST_CHAPTERS = ("summary", "airspace", "lateral", "longitudinal", "vertical", "whatif", "data")
+#: The fingerprint of the summary of 0.1, which stays in the origin through every upgrade.
+_FIRST_SUMMARY = "3034db7e3fb765ac4a81f22bb5d8bd86"
+_FRONT_MATTER = re.compile(r"---\n(.*?\n)---\n", re.DOTALL)
+_TITLE = re.compile(r"^# +(.*\S)", re.MULTILINE)
+_Name = Annotated[str, Field(pattern=r"^[\w-]+$")]
+
+
+class Declaration(Model):
+    """docs/own-chapters.md describes each key."""
+
+    format: Literal[1, 2] = 1
+    name: _Name | None = None
+    when: str | None = None
+    cases: str | None = None
+    joined_by: list[_Name] = Field([])
+    guide: str | None = None
+    numbered: bool = True
+    reads: list[str] | None = None
+    shows_texts: bool = False
+
+    _path: Path = PrivateAttr(Path())
+
+    def error(self, key: str, problem: str, cure: str) -> InputError:
+        return InputError(self._path, f"metadata (crmbook.{key})", problem, cure)
+
+
+def declared(path: Path, root: Path = shipped.ROOT) -> Declaration:
+    """The declaration of a chapter of the workspace at `root`."""
+    own, tags, title = _parts(path)
+    if isinstance(own, dict):
+        earlier = {} if own.get("format") == 2 else _as_given(path, tags, root)
+        own = {"guide": f"covers “{title}”"} | earlier | own
+    try:
+        declaration = Declaration.model_validate(own)
+    except ValidationError as error:
+        keys, problem, cure = explain(error.errors()[0])
+        place = ".".join(map(str, ("crmbook", *keys)))
+        raise InputError(path, f"metadata ({place})", problem, cure) from None
+    declaration._path = path
+    return declaration
+
+
+def _parts(path: Path) -> tuple[Any, set[str], str]:
+    """The metadata, the cells' dotted tags and the title."""
+    try:
+        text = path.read_text(encoding="utf-8-sig")
+        if path.suffix == ".md":
+            front = _FRONT_MATTER.match(text)
+            metadata, cells = (front and yaml.safe_load(front[1])) or {}, []
+            text = text[front.end() :] if front else text
+        else:
+            notebook = json.loads(text)
+            metadata, cells = notebook["metadata"], notebook["cells"]
+            text = "\n".join("".join(c["source"]) for c in cells if c["cell_type"] == "markdown")
+        tags = {tag for cell in cells for tag in cell["metadata"].get("tags", []) if "." in tag}
+        title = _TITLE.search(text)
+        return metadata.get("crmbook", {}), tags, title[1] if title else path.stem
+    except (OSError, ValueError, LookupError, TypeError, AttributeError, yaml.YAMLError):
+        return {}, set(), path.stem  # A build refuses a damaged chapter when it comes to run it.
+
+
+def _as_given(path: Path, tags: set[str], root: Path) -> dict[str, Any]:
+    """What a chapter of an earlier release would declare. Nothing, for one of the analyst's."""
+    for name, entry in _earlier().items():
+        given, keys = set(entry["tags"].split()), {"name": name} | entry
+        del keys["tags"]
+        renamed = tags == given and not path.with_stem(name).exists()
+        if renamed or (name == path.stem and tags & given):
+            return keys
+        if name == path.stem and name in _FIRST_CHAPTERS and _is_from_first_release(root):
+            return keys | {"cases": None, "joined_by": []}  # It works all its cases in one run.
+    return {}
+
+
+def _is_from_first_release(root: Path) -> bool:
+    try:
+        return (
+            _FIRST_SUMMARY in json.loads((root / ORIGIN).read_bytes())["chapters"]["summary.ipynb"]
+        )
+    except (OSError, ValueError, LookupError, TypeError):
+        return True
+
+
+@cache
+def _earlier() -> dict[str, Any]:
+    return read_yaml(Path(__file__).with_name("earlier.yml"))
