@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 from crmlib import shipped
 from crmlib.errors import InputError
 from crmlib.inputs.chapters.declaration import declared
-from crmlib.inputs.chapters.toc import REGIONAL, Toc, read_yaml
+from crmlib.inputs.chapters.toc import REGIONAL, Toc
+from crmlib.inputs.edition.workspace import default_editions, read_yaml
 from crmlib.report.topics import Run, runs_of
 
 if TYPE_CHECKING:
@@ -31,13 +32,7 @@ class Contents(Toc):
 
     def default_editions(self) -> list[str]:
         """What to build when no edition is named."""
-        sphinx = self.settings().get("sphinx") or {}
-        if named := (sphinx.get("config") or {}).get("crmbook_edition"):
-            paths = (self.root / named, self.root / "params" / f"{named}.yml")
-            return [str(next((path for path in paths if path.is_file()), named))]
-        own = sorted((self.root / "params").glob("*.y*ml")) or sorted(self.root.glob("[!_]*.y*ml"))
-        usual = [path for path in own if path.stem == shipped.DEFAULT_EDITION]
-        return [str(path) for path in usual or own] or [shipped.DEFAULT_EDITION]
+        return default_editions(self.root)
 
     def chapters_for(self, assessment: "Assessment | None") -> dict[str, Run]:
         """The runs that make the book, by the name of the notebook that each one writes."""

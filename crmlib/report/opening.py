@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from crmlib import shipped
 from crmlib.assessment import snapshot
 from crmlib.assessment.assess import Assessment, assess
 from crmlib.assessment.core.case import Case
@@ -17,20 +18,40 @@ from crmlib.inputs.chapters.declaration import declared
 from crmlib.inputs.chapters.toc import Toc
 from crmlib.inputs.edition import sections
 from crmlib.inputs.edition.loading import load_edition
+from crmlib.inputs.edition.settings import Edition
+from crmlib.inputs.edition.workspace import default_editions, portable_name, workspace_of
 from crmlib.report import topics
 from crmlib.report.blocks import Box, show
+from crmlib.report.markup import escape
+from crmlib.report.worksheet import is_run_by_hand
 
 
-def open_assessment(edition: str | Path | Assessment, period: str | None = None) -> Assessment:
-    """The assessment that the build has already made of this edition and period, or a new one."""
+def open_assessment(
+    edition: str | Path | Assessment | None = None, period: str | None = None
+) -> Assessment:
+    """The assessment that the build has already made of this edition and period, or a new one.
+
+    With no edition it is the workspace's, as for `crmbook build`.
+    """
     if isinstance(edition, Assessment):
         return edition
-    wanted = load_edition(edition, period)
+    wanted = load_edition(edition or default_editions(workspace_of(Path.cwd()))[0], period)
+    if is_run_by_hand():
+        show(_introduction(wanted))
     if folder := os.environ.get(snapshot.ENVIRONMENT_VARIABLE):
         made = snapshot.load(Path(folder))
         if (made.edition.path, made.period) == (wanted.path, wanted.period):
             return made
     return assess(wanted)
+
+
+def _introduction(edition: Edition) -> Box:
+    """A book's cover says whose figures these are. A chapter on its own must say so itself."""
+    lines = [escape(edition.title), edition.notice or ""]
+    root = workspace_of(Path.cwd())
+    if not edition.path.is_relative_to(root) and root != shipped.ROOT:
+        lines.append("**This is not your workspace's edition.** For that, set `edition = None`.")
+    return Box(f"Edition: {escape(portable_name(edition.path))}", lines, "note")
 
 
 def open_region(names: list[str]) -> Region:
@@ -80,9 +101,8 @@ def is_in_book(chapter: str, assessment: Assessment) -> bool:
 
 def _contents(assessment: Assessment) -> Toc:
     """The workspace that the notebook runs in, or else that of its edition."""
-    here = Toc.near(Path.cwd())
-    inside = Path.cwd().is_relative_to(here.root)
-    return here if inside else Toc.near(assessment.edition.path.parent)
+    here = workspace_of(Path.cwd())
+    return Toc(here if Path.cwd().is_relative_to(here) else workspace_of(assessment.edition.path))
 
 
 def _trial_case(assessment: Assessment, notebook: str) -> Case:

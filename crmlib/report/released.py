@@ -121,8 +121,10 @@ def _cells(notebook: str) -> list[tuple[list[str], dict[str, Any]]]:
 @lru_cache(maxsize=16)
 def _run(notebook: str, assessment: Any, key: str | None) -> list[list[Block]]:
     """What each cell of a shipped notebook shows."""
+    from crmlib.report.prose_cell import run_cell  # It loads pandas.
+
     names, shown = {"edition": assessment, "period": None, "case_name": key}, []
-    for tags, cell in _cells(notebook):
+    for number, (tags, cell) in enumerate(_cells(notebook), 1):
         source = "".join(cell["source"])
         with collected() as blocks:
             if title := cell["cell_type"] == "markdown" and re.fullmatch("(#+) (.*)", source):
@@ -130,6 +132,6 @@ def _run(notebook: str, assessment: Any, key: str | None) -> list[list[Block]]:
             elif cell["cell_type"] == "markdown":
                 blocks.append(Markdown(source))
             elif "parameters" not in tags:
-                exec(compile(source, f"{notebook}.ipynb", "exec"), names)
+                run_cell(source, names, f"{notebook}.ipynb", number)
         shown.append(blocks)
     return shown

@@ -11,9 +11,9 @@ from pydantic import Field, PrivateAttr, ValidationError
 
 from crmlib import shipped
 from crmlib.errors import InputError
-from crmlib.inputs.chapters.toc import read_yaml
 from crmlib.inputs.edition.loading import explain
 from crmlib.inputs.edition.schema import Model
+from crmlib.inputs.edition.workspace import read_yaml
 
 #: Where a workspace records the chapters that it was given. Those made by 0.1 have no such file.
 ORIGIN = Path("chapters/.origin.json")

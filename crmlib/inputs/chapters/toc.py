@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Self
 
-import yaml
-
 from crmlib import shipped
 from crmlib.errors import InputError
+from crmlib.inputs.edition.workspace import read_yaml
 
 SUFFIXES = (".ipynb", ".md")
 #: The regional report's notebook, and its folder.
@@ -86,16 +85,3 @@ class Toc:
                 return self.toc.parent / spelt
         cure = "Correct the name, or add the notebook or Markdown file."
         raise InputError(self.toc, None, f"there is no chapter '{name}'", cure)
-
-
-def read_yaml(path: Path) -> dict[str, Any]:
-    try:
-        content = yaml.safe_load(path.read_text(encoding="utf-8-sig"))
-    except (OSError, UnicodeDecodeError, yaml.YAMLError) as error:
-        mark = getattr(error, "problem_mark", None)
-        place = f"line {mark.line + 1}" if mark else None
-        cure = "Check that it is there, is UTF-8 and is indented with spaces."
-        raise InputError(path, place, "this cannot be read as YAML", cure) from None
-    if not isinstance(content, dict | None):
-        raise InputError(path, None, "this is not a set of 'key: value' lines", "Correct it.")
-    return content or {}

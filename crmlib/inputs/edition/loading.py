@@ -12,6 +12,7 @@ from crmlib import shipped
 from crmlib.errors import InputError, suggest
 from crmlib.inputs.edition.schema import Mistake
 from crmlib.inputs.edition.settings import Edition, Keys, error_at
+from crmlib.inputs.edition.workspace import workspace_of
 from crmlib.inputs.glossary import GLOSSARY, SECTIONS
 from crmlib.inputs.period import Period
 
@@ -40,9 +41,9 @@ def find_edition(edition: str | Path) -> Path:
     for candidate in (path, Path("params") / f"{edition}.yml", editions.get(str(edition))):
         if candidate and candidate.is_file():
             return candidate.resolve()
-    # A chapter runs in `chapters/`, and may be given a path from the book's root.
-    if Path("../_toc.yml").is_file():
-        for candidate in (".." / path, Path("../params") / f"{edition}.yml"):
+    # A notebook anywhere in a workspace may be given a path from its root.
+    if (root := workspace_of(Path.cwd())) in Path.cwd().parents:
+        for candidate in (root / path, root / "params" / f"{edition}.yml"):
             if candidate.is_file():
                 return candidate.resolve()
     cure = f"Give the path of a YAML file, or an edition that ships. {suggest(path.stem, editions)}"

@@ -12,6 +12,7 @@ from typing import Any
 
 import nbformat
 
+from crmlib.inputs.edition.workspace import portable_name
 from crmlib.publish.manuscript import items as ms
 from crmlib.publish.manuscript.compose import compose, read_chapter
 from crmlib.publish.run.digests import Read, digests, key_of
@@ -58,7 +59,7 @@ def execute_book(
     paths = {name: notebooks / f"{name}{run.source.suffix}" for name, run in runs.items()}
     for name, path in paths.items():
         if path.suffix == ".ipynb":
-            _write(written[name], executed[name], _parameters(outline, name), path)
+            _write(written[name], executed[name], _parameters(outline, name, portable_name), path)
         else:
             shutil.copyfile(runs[name].source, path)
     subject, texts = outline.subject, text_files(edition) if edition else []
@@ -73,11 +74,11 @@ def execute_book(
     return book, digests(book.files_read) | read | outline.read
 
 
-def _parameters(outline: Outline, name: str) -> dict[str, Any]:
+def _parameters(outline: Outline, name: str, spell: Callable[[Path], str] = str) -> dict[str, Any]:
     if outline.region:
-        return {"members": outline.region.sources}
+        return {"members": [spell(Path(source)) for source in outline.region.sources]}
     edition, case = outline.edition, outline.runs[name].case
-    given = {"edition": str(edition.path), "period": str(edition.period)} if edition else {}
+    given = {"edition": spell(edition.path), "period": str(edition.period)} if edition else {}
     return given | ({"case_name": case} if case else {})
 
 
@@ -96,7 +97,8 @@ def _write(notebook: Any, executed: Executed, parameters: dict[str, Any], path: 
     own, place = iter(_code(notebook)), 0
     for ran in executed.cells:
         if _INJECTED in _tags(ran):
-            cell = nbformat.v4.new_code_cell(ran.source, metadata={"tags": [_INJECTED]})
+            source = "\n".join(f"{name} = {value!r}" for name, value in parameters.items())
+            cell = nbformat.v4.new_code_cell(source, metadata={"tags": [_INJECTED]})
             notebook.cells.insert(place, cell)
         else:
             cell = next(own)
