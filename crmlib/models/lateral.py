@@ -5,12 +5,20 @@ Indian Ocean Region and Safety Assessment of RNP10 Routes*, RASMAG/16.
 """
 
 import math
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import betaincinv
 
 from crmlib.models.arrays import Values
 from crmlib.models.distributions import DoubleExponential, Mixture, pair_overlap
+
+#: A large lateral deviation (LLD) is reported from this size.
+LLD_NM = 10.0
+#: Between routes closer than this, an error too small to report can reach the next route.
+CLOSE_ROUTES_NM = 15.0
 
 
 def lateral_risk(
@@ -57,6 +65,11 @@ def gross_error_upper_limit(errors: float, flights: float, confidence: float = 0
     if errors >= flights:
         return 1.0
     return float(betaincinv(errors + 1, flights - errors, confidence))
+
+
+def tail_start(*, separation_nm: float, rnp_nm: float) -> float:
+    """μ, in NM. α counts LLD, so its tail starts where they do, unless the routes are close."""
+    return LLD_NM if separation_nm >= CLOSE_ROUTES_NM else rnp_nm
 
 
 def core_and_tail(
@@ -113,18 +126,44 @@ def overlap_meeting_target(*, adjacent_route_overlap: float, risk: float, tls: f
 
 def offset_overlap(
     deviations: Mixture,
-    offsets: dict[float, float],
+    offsets: Mapping[float, Values],
     *,
-    separation_nm: float,
-    wingspan_nm: float,
+    separation_nm: Values,
+    wingspan_nm: Values,
     opposite: bool,
-) -> float:
+) -> Values:
     """Py when each flight keeps an offset to its right: `offsets` maps NM to share of flights.
 
     Offsets of a same-direction pair subtract. Those of an opposite pair add, and are taken to
     bring neighbouring routes closer, which is the worse of the two ways to arrange them.
     """
-    distance, share = np.array(list(offsets)), np.array(list(offsets.values()))
-    shift = distance[:, None] + (distance if opposite else -distance)
-    chance = np.outer(share, share) / share.sum() ** 2
-    return float(np.sum(chance * deviations.overlap(separation_nm - shift, wingspan_nm)))
+    chances: dict[float, Values] = defaultdict(float)
+    for one, share in offsets.items():
+        for other, other_share in offsets.items():
+            chances[round(one + other if opposite else one - other, 6)] += share * other_share
+    errors = Mixture(deviations.parts)
+    overlaps = (
+        chance * errors.overlap(separation_nm - shift, wingspan_nm)
+        for shift, chance in chances.items()
+    )
+    return sum(overlaps) / sum(chances.values())
+
+
+@dataclass(frozen=True)
+class AboutOffsets(Mixture):
+    """Errors about the offsets that flights keep. Only the overlap takes the offsets in."""
+
+    offsets: Mapping[float, Values]
+    opposite: bool = False
+
+    def overlap(self, separation: Values, size: Values) -> Values:
+        return offset_overlap(
+            self, self.offsets, separation_nm=separation, wingspan_nm=size, opposite=self.opposite
+        )
+
+
+def with_offsets(
+    errors: Mixture, offsets: Mapping[float, Values], *, opposite: bool = False
+) -> Mixture:
+    """Deviations that are these errors about these offsets, if there are any."""
+    return AboutOffsets(errors.parts, offsets, opposite) if offsets else errors

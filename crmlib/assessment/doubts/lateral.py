@@ -20,14 +20,12 @@ from crmlib.assessment.doubts.sample import SHORT_OF_RETURNS
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.sample import Sample
 from crmlib.assessment.lateral.case import CORE_AND_TAIL, OVERLAP, LateralCase
-from crmlib.assessment.lateral.occupancy import count_proximity
+from crmlib.assessment.lateral.occupancy import Proximity, count_proximity
 from crmlib.inputs.edition.sections import RoutePair
 from crmlib.traffic.counts.parallels import alignment, find_route_pairs, homologous_fixes
 from crmlib.traffic.counts.same_track import first_name
 from crmlib.traffic.network import Network
 from crmlib.words import listed
-
-_NEAR = ["aircraft_same", "aircraft_opposite"]
 
 
 def of(data: Data, case: LateralCase) -> Iterator[Finding]:
@@ -35,7 +33,7 @@ def of(data: Data, case: LateralCase) -> Iterator[Finding]:
     if counted and counted.pairs < FEW_PAIRS and grows_with_traffic(case):
         yield small_sample(case, f"the number of proximate pairs is only {counted.pairs:.0f}.")
     if counted and (sample := data.on_routes(case.settings)) and data.network:
-        yield from _spacing(data.network, case, counted.places)
+        yield from _spacing(data.network, case, counted)
         if grows_with_traffic(case):
             yield from _fixes(data.network, case, counted.places)
             yield from _pairs(data, sample, case, counted.places)
@@ -52,11 +50,12 @@ def on_the_worst_route(data: Data, case: Case, finding: Finding) -> Finding:
     if (counted := case.evidence.proximity) is None or not counted.pairs:
         return finding
     places, flights = counted.places, sample.count(_flights_by_route)
-    near = places[_NEAR].sum(axis=1)
+    near = counted.near.sum(axis=1)
     routes = pd.concat(near.set_axis(places[f"route_{end}"]) for end in "ab").groupby(level=0)
     # How fast the pairs and the passings grow with the flights, if all are added to one route.
     of_pairs = routes.sum() / near.sum() / flights[flights > 0] * sample.flights
-    of_passings = routes.size() / places["passings"].sum() * sample.flights
+    fixes = pd.concat(places[f"fix_{end}"].set_axis(places[f"route_{end}"]) for end in "ab")
+    of_passings = fixes.groupby(level=0).nunique() / counted.totals["passings"] * sample.flights
     if finding.code == SHORT_OF_RETURNS:
         more = bound.traffic - 1
         beyond = ((1 + more * of_pairs) / (1 + more * of_passings)).max() / bound.traffic
@@ -78,18 +77,18 @@ def _overlap_factor(case: LateralCase, spacing_nm: pd.Series) -> np.ndarray:
     return apart_nm.map(overlaps).to_numpy(float) / max(case.parameters[OVERLAP], 1e-300)
 
 
-def _as_counted_at(case: LateralCase, places: pd.DataFrame, weights: np.ndarray | float) -> Bound:
+def _as_counted_at(case: LateralCase, counted: Proximity, weights: np.ndarray | float) -> Bound:
     """The move to the occupancies of these places, with their pairs so weighted."""
-    shares = places[_NEAR].mul(weights, axis="index").sum() / max(places["passings"].sum(), 1)
+    shares = counted.near.mul(weights, axis="index").sum() / max(counted.totals["passings"], 1)
     found = {
         name: shares[name.replace("occupancy", "aircraft")] for name in grows_with_traffic(case)
     }
     return Bound.towards(case, found)
 
 
-def _spacing(network: Network, case: LateralCase, places: pd.DataFrame) -> Iterator[Finding]:
+def _spacing(network: Network, case: LateralCase, counted: Proximity) -> Iterator[Finding]:
     """If two routes come closer than at any fix that is counted, all their pairs are put there."""
-    stated = case.settings.separation_nm
+    stated, places = case.settings.separation_nm, counted.places
     found = [*places[["spacing_nm", "fix_a", "fix_b"]].itertuples(index=False, name=None)]
     apart_nm = places["spacing_nm"].copy()
     for a, b in (pair.routes for pair in case.settings.route_pairs if pair.fixes):
@@ -103,7 +102,7 @@ def _spacing(network: Network, case: LateralCase, places: pd.DataFrame) -> Itera
         return
     bound = None
     if case.modelled:
-        near = places[_NEAR].sum(axis=1) + 1e-9
+        near = counted.near.sum(axis=1) + 1e-9
         bound = Bound(scale={OVERLAP: np.average(_overlap_factor(case, apart_nm), weights=near)})
     yield Finding(
         "routes-closer",
@@ -151,12 +150,18 @@ def _pairs(
         if all(_track(network, route) & flown for route in routes)
     ]
     given = [pair.routes for one in data.edition.cases("lateral") for pair in one.route_pairs]
+
+    def recount(pairs: list[RoutePair]) -> Proximity:
+        window_minutes, separation_nm = settings.window_minutes, settings.separation_nm
+        counted = sample.count(count_proximity, pairs, window_minutes, separation_nm)
+        assert counted is not None
+        return counted
+
     if absent := [pair for pair in parallel if not _among(network, pair, given)]:
-        pairs = [RoutePair(routes=routes) for routes in absent]
-        more = sample.count(count_proximity, pairs, settings.window_minutes, settings.separation_nm)
-        assert more is not None
-        weights = np.append(np.ones(len(places)), _overlap_factor(case, more.places["spacing_nm"]))
-        bound = _as_counted_at(case, pd.concat([places, more.places], ignore_index=True), weights)
+        more = recount([*settings.route_pairs, *(RoutePair(routes=routes) for routes in absent)])
+        weights = _overlap_factor(case, more.places["spacing_nm"])
+        weights = np.where(more.places.index < len(places), 1, weights)
+        bound = _as_counted_at(case, more, weights)
         if rise(case, bound) > 1 + NOTABLE:
             yield Finding(
                 "unpaired-routes",
@@ -165,9 +170,10 @@ def _pairs(
                 bound,
             )
     routes = list(zip(places["route_a"], places["route_b"], strict=True))
-    if apart := [pair for pair in dict.fromkeys(routes) if not _among(network, pair, parallel)]:
-        bound = _as_counted_at(case, places[[pair not in apart for pair in routes]], 1.0)
-        if len(apart) < len(set(routes)) and not idle and rise(case, bound) > 1 + NOTABLE:
+    apart = [pair for pair in dict.fromkeys(routes) if not _among(network, pair, parallel)]
+    if 0 < len(apart) < len(set(routes)) and not idle:
+        kept = [pair for pair in settings.route_pairs if pair.routes not in apart]
+        if rise(case, bound := _as_counted_at(case, recount(kept), 1.0)) > 1 + NOTABLE:
             yield Finding(
                 "pair-not-parallel",
                 f"{_named(apart)} are not parallel neighbours, and dilute the occupancy.",

@@ -1,7 +1,7 @@
 """Models of cross-track deviations: fitted to measurements, or given by their parameters."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -16,6 +16,8 @@ from crmlib.inputs.edition.sections import Settings
 from crmlib.models import fitting, rivals
 from crmlib.models.arrays import Values
 from crmlib.models.distributions import DoubleExponential, Mixture, Normal
+from crmlib.models.lateral import AboutOffsets, with_offsets
+from crmlib.models.offsets import split_offsets
 
 FAMILIES = {
     "normal-double-exponential": fitting.NORMAL_DOUBLE_EXPONENTIAL,
@@ -48,7 +50,7 @@ FEWEST_FOR_A_FIT = 30
 
 @dataclass(frozen=True)
 class Measured:
-    """Measured deviations about their median, and each model's fit to them."""
+    """Measured deviations about their offsets and their median, and each model's fit to them."""
 
     fits: dict[str, fitting.Fit]
     observations: int
@@ -61,6 +63,10 @@ class Measured:
     independent: bool
     #: What each value counts for in an interval. Those along one flight count as one together.
     worth: float
+    #: The share of the flights at each offset, by its distance in NM. Empty if none is seen.
+    offsets: dict[float, float]
+    #: How many more measurements were left out, as those of flights cleared direct.
+    directs: int = 0
 
     @property
     def best(self) -> str:
@@ -75,22 +81,24 @@ def measure(values: np.ndarray, counts: np.ndarray, flights: int | None = None) 
     values, counts = values[counts > 0], counts[counts > 0]
     if counts.sum() < FEWEST_FOR_A_FIT or np.ptp(values) == 0:
         return None
-    # Sizes without a sign are already measured from the centre line.
-    signed = values.min() < 0
-    median = float(np.quantile(values, 0.5, weights=counts, method="inverted_cdf")) if signed else 0
-    size = np.abs(values - median)
+    observations = int(counts.sum())
+    worth = min(flights / observations, 1.0) if flights else 1.0
+    split = split_offsets(values, counts, worth)
+    size, counts = np.abs(split.errors_nm), split.counts
     binned = fitting.bin_values(size, counts)
     edges = size.max() * np.sinh(np.linspace(0, 3, 41)) / math.sinh(3)
     edges[-1] = size.max()
+    fits = {name: fitting.fit_mixture(binned, family) for name, family in FAMILIES.items()}
     return Measured(
-        {name: fitting.fit_mixture(binned, family) for name, family in FAMILIES.items()},
-        int(counts.sum()),
-        median,
+        {n: replace(f, mixture=with_offsets(f.mixture, split.offsets)) for n, f in fits.items()},
+        observations,
+        split.bias_nm,
         float(size.max()),
         np.histogram(size, edges, weights=counts, density=True),
         fitting.bin_values(size, counts, bins=64),
         flights is None,
-        min(flights / counts.sum(), 1.0) if flights else 1.0,
+        worth,
+        split.offsets,
     )
 
 
@@ -115,8 +123,11 @@ def _from_table(rows: bytes) -> Measured | None:
 def _from_tracks(sample: Sample) -> Measured | None:
     from crmlib.traffic.tracks.deviations import cross_track_deviations
 
-    values = cross_track_deviations(sample.traffic)["deviation_nm"].to_numpy(float)
-    return measure(values, np.ones(len(values)), sample.traffic.fix_times["flight"].nunique())
+    rows = cross_track_deviations(sample.traffic, directs=True)
+    values = rows.loc[~rows["direct"], "deviation_nm"].to_numpy(float)
+    flights = sample.traffic.fix_times["flight"].nunique() * len(values) / max(len(rows), 1)
+    found = measure(values, np.ones(len(values)), math.ceil(flights))
+    return found and replace(found, directs=len(rows) - len(values))
 
 
 def implied_model(assume: Assume) -> str | None:
@@ -165,11 +176,33 @@ def settle_model(
         )
         for name in PARAMETERS[model]
     }
-    return None if any(map(math.isnan, values.values())) else mixture_of(model, values)
+    if any(map(math.isnan, values.values())):
+        return None
+    return with_offsets(mixture_of(model, values), offsets_of(parameters, model, found))
+
+
+def offsets_of(
+    parameters: Parameters, model: str | None, found: Measured | None
+) -> dict[float, float]:
+    """The offsets that a model's errors lie about. One that is wholly assumed has none."""
+    fitted = not all(map(parameters.assumed, PARAMETERS.get(model or "", ())))
+    return found.offsets if found and fitted else {}
+
+
+def described(model: str, mixture: Mixture | None) -> str:
+    """The source of an overlap that a model gives."""
+    about = ", about the offsets flown" if isinstance(mixture, AboutOffsets) else ""
+    return f"From the deviation model: {NAMES[model]}{about}"
 
 
 def drawn_overlap(
-    parameters: Parameters, chosen: str | None, found: Measured, separation_nm: float, draws: Draws
+    parameters: Parameters,
+    chosen: str | None,
+    found: Measured,
+    separation_nm: float,
+    draws: Draws,
+    *,
+    opposite: bool = False,
 ) -> Values:
     """Draws of Py at a separation, or None if the model is wholly assumed.
 
@@ -188,8 +221,16 @@ def drawn_overlap(
         draws.note("a tail of the deviations that the sample may have missed")
         shapes = [_SHAPES[model]] if chosen else list(_SHAPES.values())
         mixtures = draws.tails(found.binned, shapes, found.worth, "deviations")
-    wingspan_nm = parameters["aircraft_wingspan_nm"]
-    return np.vstack([one.overlap(separation_nm, wingspan_nm) for one in mixtures]).ravel()
+    if found.offsets:
+        draws.note("the shares of the offsets")
+    flights, rng = found.worth * found.observations, draws.stream("offsets")
+    wingspan_nm, overlaps = parameters["aircraft_wingspan_nm"], []
+    for errors in mixtures:
+        rows = np.shape(errors.survival(0.0))
+        offsets = {nm: rng.gamma(share * flights, size=rows) for nm, share in found.offsets.items()}
+        one = with_offsets(errors, offsets, opposite=opposite)
+        overlaps.append(one.overlap(separation_nm, wingspan_nm))
+    return np.vstack(overlaps).ravel()
 
 
 def _model_for(parameters: Parameters, model: str | None, found: Measured | None) -> str | None:
@@ -216,5 +257,5 @@ def settle_same_route_overlap(
         return None
     mixture = settle_model(parameters, model, found, used=not parameters.assumed(name))
     overlap = mixture.overlap(0.0, parameters["aircraft_wingspan_nm"]) if mixture else math.nan
-    parameters.derive(name, overlap, f"From the deviation model: {NAMES[model]}")
+    parameters.derive(name, overlap, described(model, mixture))
     return None if parameters.assumed(name) else mixture

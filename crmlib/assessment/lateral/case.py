@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 from crmlib.assessment.core import defaults
@@ -73,7 +74,7 @@ class LateralCase(Case):
             self.mixture = self._settle_core_and_tail()
         else:
             self.mixture = deviations.settle_model(p, self.model, measured, used=self.modelled)
-        source = f"From the deviation model: {deviations.NAMES[self.model]}"
+        source = deviations.described(self.model, self.mixture)
         p.derive(OVERLAP, self.overlap_of(self.mixture) if self.mixture else math.nan, source)
         if self.mixture and self.model != CORE_AND_TAIL:
             overlap = Found(float(self.mixture.overlap(0.0, p["aircraft_wingspan_nm"])), source)
@@ -91,7 +92,8 @@ class LateralCase(Case):
         rnp = p.setting("rnp_nm", self.settings, used=used)
         rate = lateral.containment_rate(rnp)
         p.derive("core_rate_per_nm", rate, "Keeps 95% of the core within the RNP", used=used)
-        p.derive("tail_start_nm", rnp, "Equal to the RNP", used=used)
+        source = "Equal to the RNP" if self.routes_are_close else "Where an LLD starts"
+        p.derive("tail_start_nm", apply(lateral.tail_start, p.values()), source, used=used)
         values = p.values() | {"wingspan_nm": p["aircraft_wingspan_nm"]}
         worst = apply(_worst_tail_rate, values)
         p.derive("tail_rate_per_nm", worst, "The rate that maximises the overlap", used=used)
@@ -123,7 +125,22 @@ class LateralCase(Case):
     def overlap_of(self, mixture: Mixture) -> Values:
         """Py(Sy) for these routes and aircraft under some model of deviations."""
         p = self.parameters
+        if isinstance(mixture, lateral.AboutOffsets):
+            mixture = replace(mixture, opposite=self.head_on)
         return mixture.overlap(p["separation_nm"], p["aircraft_wingspan_nm"])
+
+    @property
+    def head_on(self) -> bool:
+        """Whether any neighbours fly opposite ways, so that their offsets may add up."""
+        if assumed := self.settings.assume.get("occupancy_opposite"):
+            return assumed.value > 0
+        counted = self.evidence.proximity
+        return bool(counted and counted.totals["aircraft_opposite"] > 0)
+
+    @property
+    def routes_are_close(self) -> bool:
+        """Whether an error too small to be reported as an LLD can reach the next route."""
+        return self.settings.separation_nm < lateral.CLOSE_ROUTES_NM
 
     def risk_with(self, **values: Values) -> Values:
         """The risk with some direct parameters replaced."""
@@ -165,7 +182,9 @@ class LateralCase(Case):
         if not (self.modelled and self.model != CORE_AND_TAIL and measured):
             return {}
         p, chosen = self.parameters, self.settings.deviation_model
-        overlaps = deviations.drawn_overlap(p, chosen, measured, p["separation_nm"], draws)
+        overlaps = deviations.drawn_overlap(
+            p, chosen, measured, p["separation_nm"], draws, opposite=self.head_on
+        )
         return {} if overlaps is None else {OVERLAP: overlaps}
 
     def _resampled_occupancy(self, draws: Draws) -> dict[str, Values]:

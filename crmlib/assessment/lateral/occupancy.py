@@ -13,20 +13,28 @@ from crmlib.inputs.edition.sections import LateralSettings, RoutePair
 from crmlib.traffic.counts import occupancy
 
 PLACE = ["route_a", "route_b", "fix_a", "fix_b"]
-COUNTS = ["passings", "aircraft_same", "aircraft_opposite"]
+NEAR = ["aircraft_same", "aircraft_opposite"]
+COUNTS = ["passings", *NEAR]
 
 
 @dataclass(frozen=True)
 class Proximity:
     """Passings and proximate aircraft (two for each pair) at each pair of fixes.
 
-    From flight records there are also the `daily` totals, and the `days` that have traffic.
+    The `totals` are over lines of fixes: a row of `places` counts for its `lines`, and its
+    `flights` are its part of the passings. From flight records there are also the `daily`
+    totals, and the `days` that have traffic.
     """
 
     places: pd.DataFrame
     totals: dict[str, float]
     daily: dict[str, np.ndarray] | None = None
     days: np.ndarray | None = None
+
+    @property
+    def near(self) -> pd.DataFrame:
+        """Each place's part of the proximate aircraft in the totals, by direction."""
+        return self.places[NEAR].astype(float).mul(self.places["lines"], axis="index")
 
     @property
     def pairs(self) -> float:
@@ -53,7 +61,8 @@ def gather(data: Data, settings: LateralSettings) -> LateralEvidence:
         )
     elif (rows := data.rows("proximate_counts", settings)) is not None:
         # A count that any row leaves blank has no total.
-        proximity = Proximity(rows, rows[COUNTS].astype(float).sum(skipna=False).to_dict())
+        totals = rows[COUNTS].astype(float).sum(skipna=False).to_dict()
+        proximity = Proximity(rows.assign(flights=rows["passings"], lines=1), totals)
     window = data.edition.period.rolling(settings.monitoring_months)
     events = data.tables["deviation_events"].frame if "deviation_events" in data.tables else None
     monitored = monitoring.monitored(data.returns, events, window)
@@ -86,8 +95,10 @@ def count_proximity(
     )
     summed = [*COUNTS, "speed_difference_sum_kt"]
     places = counts.groupby(PLACE, sort=False, observed=True).agg(
-        dict.fromkeys(summed, "sum") | {"spacing_nm": "first"}
+        dict.fromkeys([*summed, "flights"], "sum") | {"spacing_nm": "first", "lines": "first"}
     )
+    counts[summed] = counts[summed].mul(counts["lines"], axis="index")
+    counts["passings"] = counts["flights"]
     daily = {column: sample.daily(counts, column) for column in summed}
     totals = {column: float(values.sum()) for column, values in daily.items()}
     return Proximity(places.reset_index(), totals, daily, sample.days)

@@ -19,7 +19,7 @@ def of_lateral(case: LateralCase, network: Network | None) -> pd.DataFrame | Non
         return None
     places, parts = counted.places, {}
     for direction in ("same", "opposite"):
-        near = places[f"aircraft_{direction}"].fillna(0)
+        near = counted.near[f"aircraft_{direction}"].fillna(0)
         parts[f"occupancy_{direction}"] = (
             case.parameters[f"occupancy_{direction}"] * near / max(near.sum(), 1)
         )

@@ -8,6 +8,7 @@ import pandas as pd
 
 from crmlib.inputs.edition.sections import RoutePair
 from crmlib.traffic.arrays import AT_ONCE, batches, codes, first_from, order_within, runs
+from crmlib.traffic.counts import lines
 from crmlib.traffic.counts.parallels import alignment, find_route_pairs, homologous_fixes
 from crmlib.traffic.counts.same_track import Place, first_name, is_reversed, under_first_names
 from crmlib.traffic.sample import Traffic, cruising_level
@@ -27,9 +28,11 @@ def proximity(
     """Passings and proximate pairs for each pair of homologous fixes and each day.
 
     A pair is one flight on each route, at one level, whose times at the two fixes differ by at
-    most the window. It belongs to the day of the flight that passed first. Occupancy is
-    2 × pairs / passings. A route pair that lists no fixes takes them from the geometry.
-    A track's traffic counts together, under whichever route's name it flew.
+    most the window. It belongs to the day of the flight that passed first. A route pair that lists
+    no fixes takes them from the geometry. A track's traffic counts together, whatever its name.
+
+    An inner route's flights are in the `passings` of two pairs of fixes, but in `flights` once for
+    each line of fixes. Occupancy is Σ 2 × pairs × `lines` / Σ `flights`.
     """
     network, days = traffic.network, traffic.period.days
     places = [
@@ -68,9 +71,14 @@ def proximity(
     ]
     table = pd.DataFrame(described, columns=list(_DESCRIBED)).astype(_DESCRIBED)
     table = table.take(np.arange(len(places)).repeat(days)).reset_index(drop=True)
+    times, counted = np.zeros(0), np.zeros((0, 2))
+    if network is not None:
+        times, counted = lines.weights(network, [(a, b) for a, b, _ in places], separation_nm)
     return table.assign(
         day=np.tile(np.arange(days), len(places)),
         passings=(passings[at_a] + passings[at_b]).ravel(),
+        flights=(counted[:, :1] * passings[at_a] + counted[:, 1:] * passings[at_b]).ravel(),
+        lines=times.repeat(days),
         pairs_same=same[0].astype(int),
         pairs_opposite=opposite[0].astype(int),
         speed_difference_sum_kt=same[1],

@@ -59,10 +59,6 @@ class _Shape:
         right_nm = np.where(seen, left_nm * np.sign(cosine), np.inf)
         return right_nm, np.hypot(right_nm, beyond_nm)
 
-    def spacing_nm(self, other: "_Shape") -> Floats:
-        right_nm, distance_nm = self.beside(other.arcs)
-        return abs(right_nm[np.arange(len(right_nm)), distance_nm.argmin(axis=1)])
-
 
 def _remembered(work: Callable[..., T]) -> Callable[..., T]:
     """Work that is done once for each network and set of arguments."""
@@ -139,6 +135,20 @@ def alignment(network: Network, a: tuple[str, str], b: tuple[str, str]) -> tuple
     return bool(poles[0] @ poles[1] >= 0), float(across.sum() / 2 * EARTH_RADIUS_NM)
 
 
+def side_of(network: Network, place: tuple[str, str], other: str, separation_nm: float) -> int:
+    """1 if another route runs beside a place on its right, −1 on its left, and 0 if it does not."""
+    route, fix = place
+    right_nm = _right_nm(network, route, other)[network.routes[route].index(fix)]
+    return int(np.sign(right_nm)) if _COINCIDENT_NM < abs(right_nm) < _WIDEST * separation_nm else 0
+
+
+@_remembered
+def _right_nm(network: Network, route: str, other: str) -> Floats:
+    """How far to the right of each fix another route runs. Infinite where it is not parallel."""
+    right_nm, distance_nm = _shape(network, route).beside(_shape(network, other).arcs)
+    return right_nm[np.arange(len(right_nm)), distance_nm.argmin(axis=1)]
+
+
 @_remembered
 def _nearest_fixes(
     network: Network, route_a: str, route_b: str
@@ -147,7 +157,8 @@ def _nearest_fixes(
     fixes_a, fixes_b = network.routes[route_a], network.routes[route_b]
     shape_a, shape_b = _shape(network, route_a), _shape(network, route_b)
     apart_nm = np.round(_arc_nm(shape_a.points[:, None] - shape_b.points), 3)
-    from_a, from_b = shape_a.spacing_nm(shape_b), shape_b.spacing_nm(shape_a)
+    from_a = abs(_right_nm(network, route_a, route_b))
+    from_b = abs(_right_nm(network, route_b, route_a))
     found = []
     for a, b in enumerate(apart_nm.argmin(axis=1)):
         spacing_nm = min(from_a[a], from_b[b])

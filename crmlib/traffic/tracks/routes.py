@@ -9,6 +9,7 @@ from crmlib.models.units import SECONDS_PER_HOUR
 from crmlib.traffic.geodesy import Floats, between, track_offsets_nm, unit_vectors
 from crmlib.traffic.neighbours import Indices, spread
 from crmlib.traffic.network import Network
+from crmlib.traffic.tracks.directs import on_directs, probes
 from crmlib.traffic.tracks.matching import passages
 
 #: A flight's deviation is measured once in this time.
@@ -30,20 +31,24 @@ _FIX_TIMES = {
 def follow(
     flights: pd.DataFrame, legs: pd.DataFrame, network: Network | None
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """The legs with their route and deviation_nm, where they have any, and the times at fixes."""
+    """The legs with any route and deviation_nm, and whether direct; and the times at fixes."""
     names = list(network.routes) if network else []
     route = np.full(len(legs), -1, dtype=np.int32)
     deviation_nm = np.full(len(legs), np.nan, dtype=np.float32)
+    direct = np.zeros(len(legs), bool)
     fix_times = pd.DataFrame({name: pd.Series(dtype=kind) for name, kind in _FIX_TIMES.items()})
     if network and len(network.segments) and len(followed := passages(legs, network)):
         passage, place = spread((followed["last"] - followed["first"] + 1).to_numpy())
         rows = followed["first"].to_numpy()[passage] + place
         route[rows] = followed["route"].cat.codes.to_numpy()[passage]
-        rows, measured_nm = _deviations(followed, legs, network)
-        deviation_nm[rows] = measured_nm
+        probed, right_nm = np.isin(rows, probes(legs), kind="table"), np.full(len(legs), np.nan)
+        right_nm[rows[probed]] = _right_nm(followed, legs, network, rows[probed], passage[probed])
+        direct = on_directs(legs, right_nm, followed, network)
+        rows, passage = _measured(followed, legs)
+        deviation_nm[rows] = _right_nm(followed, legs, network, rows, passage)
         fix_times = _fix_times(followed, flights, legs, network)
     routes = pd.Categorical.from_codes(route, pd.Index(names, dtype="str"))
-    return legs.assign(route=routes, deviation_nm=deviation_nm), fix_times
+    return legs.assign(route=routes, deviation_nm=deviation_nm, direct=direct), fix_times
 
 
 def joined_times(fix_times: list[pd.DataFrame]) -> pd.DataFrame:
@@ -67,10 +72,8 @@ def _ends(followed: pd.DataFrame, network: Network) -> tuple[np.ndarray, np.ndar
     return np.where(followed["forward"], a, b), np.where(followed["forward"], b, a)
 
 
-def _deviations(
-    followed: pd.DataFrame, legs: pd.DataFrame, network: Network
-) -> tuple[Indices, Floats]:
-    """The legs in the middles of equal parts of each passage, and how far right they start.
+def _measured(followed: pd.DataFrame, legs: pd.DataFrame) -> tuple[Indices, Indices]:
+    """The legs in the middles of equal parts of each passage, and their passages.
 
     Only a reported position is a measurement, so the middle of a long gap takes the report before.
     """
@@ -84,10 +87,16 @@ def _deviations(
     reported = np.flatnonzero(legs["reported"])
     rows = reported[np.searchsorted(reported, rows, side="right") - 1]
     within = rows >= first[passage]
-    rows, passage = rows[within], passage[within]
+    return rows[within], passage[within]
+
+
+def _right_nm(
+    followed: pd.DataFrame, legs: pd.DataFrame, network: Network, rows: Indices, passage: Indices
+) -> Floats:
+    """How far to the right of its passage's segment each of these legs starts."""
     a, b = (network.vectors(fixes)[passage] for fixes in _ends(followed, network))
     at = unit_vectors(legs["lat_start"].to_numpy()[rows], legs["lon_start"].to_numpy()[rows])
-    return rows, track_offsets_nm(a, b, at)[1]
+    return track_offsets_nm(a, b, at)[1]
 
 
 def _fix_times(

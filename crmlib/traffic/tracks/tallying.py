@@ -20,6 +20,7 @@ _POSITIONS = 500_000
 
 _AT_START = ["flight", "day", "segment", "forward", "route", "level", "track_deg"]
 _AT_START += ["start_s", "lat_start", "lon_start"]
+_MEASURED = ["day", "level", "route", "deviation_nm", "direct"]
 _AT_END = ["end_s", "lat_end", "lon_end"]
 
 
@@ -35,7 +36,7 @@ class Tallier:
 
     def add(self, legs: pd.DataFrame, until_s: float) -> None:
         """No leg that is still to come starts before `until_s`."""
-        measured = legs.loc[legs["deviation_nm"].notna(), ["day", "level", "route", "deviation_nm"]]
+        measured = legs.loc[legs["deviation_nm"].notna(), _MEASURED]
         legs = legs[_AT_START + _AT_END]
         both = pd.concat([legs, self._recent], ignore_index=True) if len(self._recent) else legs
         seconds = (legs["end_s"] - legs["start_s"]).to_numpy()

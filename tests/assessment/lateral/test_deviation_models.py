@@ -3,9 +3,12 @@
 import math
 
 import numpy as np
+import pytest
 from scipy import stats
 
 from crmlib import assess
+from crmlib.assessment.core.resampling import Draws
+from crmlib.assessment.lateral.case import OVERLAP
 from tests.support.editions import case_of, near, ocean, published
 
 
@@ -61,3 +64,25 @@ def test_height_keeping_errors_give_the_vertical_overlap(tmp_path):
         apart.sf(1000 - height) - apart.sf(1000 + height)
     )
     assert case.overlap_at(600) == near(apart.sf(600 - height) - apart.sf(600 + height))
+
+
+def test_offsets_reach_both_overlaps_and_their_intervals(tmp_path):
+    rng = np.random.default_rng(2)
+    values = rng.choice(3, 2000, p=[0.6, 0.3, 0.1]) + rng.normal(0, 0.04, 2000)
+    lateral, vertical = measured(tmp_path, values, separation_nm=20).cases
+    # Only flights at one offset overlap, and 0.6² + 0.3² + 0.1² of the pairs are.
+    truth = 0.46 * math.erf(0.032 / (2 * 0.04))
+    assert vertical.parameters["same_route_overlap"] == near(truth, 0.05)
+    assert "about the offsets flown" in lateral.parameters.settled[OVERLAP].source
+    drawn = vertical.resampled(Draws(400, 1))["same_route_overlap"]
+    low, high = np.quantile(drawn, [0.025, 0.975])
+    assert 0.85 * truth < low < truth < high < 1.15 * truth
+
+
+@pytest.mark.parametrize(("separation_nm", "start_nm"), [(30, 10), (15, 10), (14, 4)])
+def test_the_tail_starts_where_an_lld_does_unless_the_routes_are_close(
+    tmp_path, separation_nm, start_nm
+):
+    lateral = {"separation_nm": separation_nm, "rnp_nm": 4}
+    case = case_of(ocean(tmp_path, lateral=lateral, longitudinal=None, vertical=None), "lateral")
+    assert case.parameters["tail_start_nm"] == start_nm

@@ -97,7 +97,10 @@ def test_proximity_agrees_with_brute_force(seed, east):
                     expected[*place, "speed_difference_sum_kt"] += abs(a["speed"] - b["speed"])
     found = proximity(traffic(*rows, east=east), PAIR, 10, 50)
     assert found["spacing_nm"].to_numpy() == pytest.approx(50.03, abs=0.1)
-    counts = found.set_index(["fix_a", "day"]).loc[:, "passings":].stack()
+    counts = found.set_index(["fix_a", "day"]).loc[:, "passings":]
+    assert (counts.pop("lines") == 1).all()
+    assert (counts.pop("flights") == counts["passings"]).all()
+    counts = counts.stack()
     assert counts[counts > 1e-6].to_dict() == pytest.approx(
         {key: value for key, value in expected.items() if value > 1e-6}
     )
