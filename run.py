@@ -1,8 +1,10 @@
 """Set up crmbook in `.venv`, then run it. Needs only Python 3.11 to 3.14, with pip.
 
 python run.py build [OPTIONS]   build the book (any other crmbook command works too)
+python run.py lab [DIR]         install JupyterLab too, and open it on a workspace
 python run.py test [OPTIONS]    run ruff, mypy and the tests; the options go to pytest
-python run.py wheels            fill `wheels/`, to set up from on a machine with no network
+python run.py test --quick      the same, without the tests that need a build or a browser
+python run.py wheels [--lab]    fill `wheels/`, to set up from on a machine with no network
 """
 
 # An older Python must get as far as being told that it is too old.
@@ -21,8 +23,9 @@ ENVIRONMENT = ROOT / ".venv"
 PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 WHEELS = ROOT / "wheels"
 PINNED = ("--quiet", "--disable-pip-version-check", "--constraint", "constraints.txt")
-#: Windows allows a path 259 characters, and the longest in `.venv` adds 149 to the checkout's.
-DEEPEST = 110
+#: Windows allows a path 259 characters. The longest in `.venv` adds 149 to the checkout's, or 162
+#: with JupyterLab.
+DEEPEST, DEEPEST_WITH_LAB = 110, 97
 
 
 def run(*module_and_arguments: str, folder: Path | None = ROOT) -> None:
@@ -31,7 +34,7 @@ def run(*module_and_arguments: str, folder: Path | None = ROOT) -> None:
         sys.exit(status)
 
 
-def obstacle() -> str | None:
+def obstacle(deepest: int = DEEPEST) -> str | None:
     """Why the pinned versions cannot be installed here, and what to do about it."""
     platform = sysconfig.get_platform()
     if not (3, 11) <= sys.version_info[:2] <= (3, 14):
@@ -45,10 +48,10 @@ def obstacle() -> str | None:
             f"crmbook's packages are not made for this Python ({platform}). Install Python for "
             "'Windows (64-bit)', which Windows 11 runs on ARM too, and run this with it."
         )
-    if platform.startswith("win") and len(str(ROOT)) > DEEPEST and not long_paths_are_allowed():
+    if platform.startswith("win") and len(str(ROOT)) > deepest and not long_paths_are_allowed():
         return (
             f"The path of {ROOT} has {len(str(ROOT))} characters, so crmbook's files would pass "
-            f"Windows' limit of 260. Move it to a path of at most {DEEPEST}, such as C:\\crmbook."
+            f"Windows' limit of 260. Move it to a path of at most {deepest}, such as C:\\crmbook."
         )
     return None
 
@@ -84,8 +87,8 @@ def point_at_checkout() -> None:
                 path.write_bytes(relative)
 
 
-def create_environment() -> None:
-    if problem := obstacle():
+def create_environment(target: str = ".") -> None:
+    if problem := obstacle(DEEPEST if target == "." else DEEPEST_WITH_LAB):
         sys.exit(problem)
     # Its Python is gone if the checkout came from another machine.
     if not PYTHON.exists():
@@ -99,8 +102,9 @@ def set_up(target: str) -> None:
     point_at_checkout()
     if stamp.exists() and PYTHON.exists():
         return
-    create_environment()
-    offline = ["--no-index", "--find-links", str(WHEELS)] * (WHEELS.is_dir() and target == ".")
+    create_environment(target)
+    at_hand = {".": WHEELS.is_dir(), ".[lab]": any(WHEELS.glob("jupyterlab-*"))}.get(target, False)
+    offline = ["--no-index", "--find-links", str(WHEELS)] * at_hand
     print(
         f"Installing crmbook in {ENVIRONMENT}{f' from {WHEELS}' if offline else ''}. "
         "This takes a few minutes, once.",
@@ -121,7 +125,8 @@ def main(arguments: list[str]) -> None:
     if arguments[0] == "wheels":
         point_at_checkout()
         create_environment()
-        run("pip", "download", *PINNED, "--dest", str(WHEELS), ".", "hatchling", "editables")
+        target = ".[lab]" if "--lab" in arguments else "."
+        run("pip", "download", *PINNED, "--dest", str(WHEELS), target, "hatchling", "editables")
         print(f"{WHEELS} is filled. Copy this checkout, without .venv, to the other machine.")
     elif arguments[0] == "test":
         set_up(".[test]")
@@ -129,9 +134,11 @@ def main(arguments: list[str]) -> None:
         run("ruff", "format", "--check", ".")
         cores = str(min(os.cpu_count() or 1, 4))
         run("mypy", "--num-workers", cores)
-        run("pytest", "--numprocesses", cores, *arguments[1:])
+        options = [argument for argument in arguments[1:] if argument != "--quick"]
+        quick = ["-p", "tests.support.quick", "-rfE"] * ("--quick" in arguments)
+        run("pytest", "--numprocesses", cores, *quick, *options)
     else:
-        set_up(".")
+        set_up(".[lab]" if arguments[0] == "lab" else ".")
         run("crmlib", *arguments, folder=None)
 
 

@@ -43,8 +43,37 @@ def test_what_cannot_work_is_said_before_pip_runs(
 
 
 def test_the_deepest_checkout_leaves_room_for_the_longest_installed_path(script):
-    longest = max(len(str(file)) for file in metadata.files("debugpy"))
-    assert script.DEEPEST + len(r"\.venv\Lib\site-packages" + "\\") + longest <= 259
+    for package, deepest in (("debugpy", script.DEEPEST), ("jupyterlab", script.DEEPEST_WITH_LAB)):
+        longest = max(len(str(file)) for file in metadata.files(package) if file.suffix != ".pyc")
+        assert deepest + len(r"\.venv\Lib\site-packages" + "\\") + longest <= 259
+
+
+@pytest.mark.parametrize(
+    ("arguments", "target", "ending"),
+    [
+        (["build", "demo"], ".", ("crmlib", "build", "demo")),
+        (["lab", "class"], ".[lab]", ("crmlib", "lab", "class")),
+        (["test", "--quick", "-x"], ".[test]", ("-p", "tests.support.quick", "-rfE", "-x")),
+    ],
+)
+def test_a_command_installs_what_it_needs_and_then_runs(script, arguments, target, ending):
+    calls = []
+    script.set_up, script.run = calls.append, lambda *given, **_: calls.append(given)
+    script.main(arguments)
+    assert (calls[0], calls[-1][-len(ending) :]) == (target, ending)
+
+
+def test_a_quick_run_skips_what_starts_python_or_needs_a_browser(tmp_path):
+    (tmp_path / "test_some.py").write_text(
+        "import subprocess, sys\n"
+        "def test_plain(): pass\n"
+        "def test_page(browser): raise AssertionError\n"
+        "def test_build(): subprocess.run([sys.executable, '-c', '1 / 0'], check=True)\n",
+        encoding="utf-8",
+    )
+    command = [sys.executable, "-m", "pytest", "-p", "tests.support.quick", tmp_path]
+    done = subprocess.run(command, cwd=ROOT, capture_output=True, text=True)
+    assert "1 passed, 2 skipped" in done.stdout
 
 
 def test_an_installed_checkout_works_once_moved_to_a_name_that_is_not_ascii(script, tmp_path):

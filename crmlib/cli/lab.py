@@ -9,12 +9,10 @@ import typer
 
 from crmlib.errors import InputError
 
-#: For this computer alone, and with none of JupyterLab's calls to the internet.
+#: For this computer alone. Our extension turns off JupyterLab's news and its check for updates.
 _SETTINGS = (
     "--ServerApp.ip=127.0.0.1",
     "--ServerApp.allow_root=True",  # A container often has no other user.
-    "--LabApp.news_url=None",
-    "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     "--LabApp.extension_manager=readonly",
     f"--LabApp.extra_labextensions_path={Path(__file__).with_name('labextensions')}",
 )

@@ -81,7 +81,6 @@ def test_the_chapters_say_what_the_edition_holds(name, tmp_path):
     assert not FROM_THE_CODE.findall(shown.replace("\\_", "_"))
 
 
-@pytest.mark.slow
 def test_every_published_edition_and_the_ocean_build_to_html_and_pdf(tmp_path):
     expected = {
         "bay-of-bengal-2011-12": ["1.04 × 10⁻⁹", "6.73 × 10⁻¹⁰"],

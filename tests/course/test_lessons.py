@@ -1,13 +1,18 @@
 """The course as it ships, and one real build of it, in which every solution's asserts run."""
 
+import re
+
 import nbformat
 import pandas as pd
 import pytest
 import yaml
+from bs4 import BeautifulSoup
 from pypdf import PdfReader
 
 from crmlib import shipped
-from crmlib.report.blocks import PLOTLY_MIME
+from crmlib.course.handout import handout
+from crmlib.report.blocks import PLOTLY_MIME, collected
+from crmlib.report.markup import number
 from tests.support.books import crmbook, shared
 from tests.support.browser import browser, visit  # noqa: F401
 
@@ -71,6 +76,46 @@ def test_the_real_dozen_are_rows_of_the_chennai_extract():
     assert list(real["Time (UTC)"].str.replace(":", "")) == list(rows["ENTRY_TIME"])
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "factor"),
+    [
+        ("", "", 1),
+        ("0.538", "0.269", 0.5),
+        ("3.67207e-8", "3.67207e-7", 10),
+        ('"window_nm": 80', '"window_nm": 40', 2),
+        # By hand, the bracket's three terms are 233.652, 870.301 and 57.635 an hour.
+        (": 75,", ": 150,", 1 + 870.301 / 1161.588),
+        (": 19,", ": 38,", 1 + 233.652 / 1161.588),
+        (": 1.5,", ": 3,", 1 + 57.635 / 1161.588),
+        ('opposite": 0,', 'opposite": 0.08951841,', 2 + 233.652 * (960 / 19 - 1) / 1161.588),
+    ],
+)
+def test_the_risk_worked_term_by_term_follows_its_inputs(capsys, old, new, factor):
+    sources = [cell.source for cell in _cells("reich") if cell.cell_type == "code"]
+    start = next(n for n, source in enumerate(sources) if source.startswith("bengal = "))
+    inputs, end, sums = sources[start].partition("}")
+    names, sources[start] = {}, inputs.replace(old, new) + end + sums
+    with collected() as blocks:
+        for source in sources[: start + 3]:  # As far as its figure.
+            exec(source, names)
+    expected = factor * 1.04405e-9  # BOBASMA's risk.
+    assert names["risk"] == pytest.approx(expected, rel=1e-5, abs=0)
+    assert capsys.readouterr().out.startswith(f"{number(names['risk'], 6)} term by term")
+    if "opposite" not in old:
+        assert sum(blocks[-1].figure.data[0].y) == pytest.approx(expected, rel=1e-5, abs=0)
+
+
+@pytest.mark.parametrize("name", _LESSONS)
+def test_a_participants_copy_refers_by_the_numbers_of_the_book(course, name):
+    page = BeautifulSoup((course / f"html/chapters/{name}.html").read_bytes(), "html.parser")
+    numbered = re.compile(r"(?:Equation|Table|Figure|Lesson) \(?\d+(?:\.\d+)?")
+    links = (link.get_text().replace("\xa0", " ") for link in page.select("article a"))
+    [copy] = [text for path, text in handout().items() if path.match(f"solutions/*-{name}.ipynb")]
+    written = "".join(cell.source for cell in _cells(name))
+    in_book = {found[0] for text in links if (found := numbered.match(text))}
+    assert in_book | set(numbered.findall(written)) == set(numbered.findall(copy.decode()))
+
+
 @pytest.mark.parametrize("name", _LESSONS)
 def test_every_solution_ran_and_gave_an_answer(course, name):
     cells = nbformat.read(course / f"notebooks/{name}.ipynb", as_version=4).cells
@@ -79,12 +124,12 @@ def test_every_solution_ran_and_gave_an_answer(course, name):
     assert all({output.get("name") for output in each} == {"stdout"} for each in outputs)
 
 
-def test_the_pdf_and_the_slides_have_nine_lessons_and_the_papers_results(course):
+def test_the_pdf_and_the_slides_have_every_lesson_and_the_papers_results(course):
     opening = PdfReader(course / "report.pdf").pages[:16]  # The contents and two lessons.
     pdf = " ".join(page.extract_text() for page in opening)
     slides = (course / "slides/index.html").read_text(encoding="utf-8")
     for text in (pdf, slides):
-        assert "Lesson 9" in text and "Lesson 10" not in text
+        assert f"Lesson {len(_LESSONS)}" in text and f"Lesson {len(_LESSONS) + 1}" not in text
         assert "4.33 × 10⁻¹²" in text  # Han, Kim and Cho's risk, which an exercise computes.
     assert "Bibliography" in pdf
 
@@ -100,7 +145,6 @@ def test_every_lesson_has_a_slider_whose_ends_differ(course, name):
 
 
 @pytest.mark.parametrize("name", ["target", "overtaking"])  # Lines in two panels, and bars.
-@pytest.mark.slow
 def test_offline_the_sliders_move_and_the_solutions_are_folded(course, browser, name):  # noqa: F811
     with visit(browser, (course / f"html/chapters/{name}.html").as_uri()) as page:
         assert page.locator("details.crm-solution:not([open])").count() == len(_exercises(name))

@@ -71,7 +71,6 @@ def test_no_damage_hides_a_breach(breach, name):
 
 
 @pytest.mark.parametrize("seed", range(3))
-@pytest.mark.slow
 def test_nor_do_three_damages_at_once(breach, seed):
     random = np.random.default_rng(seed)
     names = random.choice(sorted(DAMAGES), 3, replace=False).tolist()
