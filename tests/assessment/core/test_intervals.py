@@ -14,7 +14,6 @@ from tests.support.editions import OCEAN, case_of, near, ocean, published
 OVERTAKE = "Longitudinal (overtake)"
 
 
-@pytest.mark.slow
 def test_an_ordinary_month_holds_a_known_truth_and_is_firm_with_room_to_spare():
     found = coverage.trials(coverage.ORDINARY, range(1000, 1005)).groupby("risk")
     # At a true coverage of 95%, three misses in five would happen once in 900 seeds.
@@ -24,7 +23,6 @@ def test_an_ordinary_month_holds_a_known_truth_and_is_firm_with_room_to_spare():
     assert found["high"].max()["Vertical, technical (reports)"] < 1.15
 
 
-@pytest.mark.slow
 def test_tracks_hold_a_known_truth():
     assert coverage.trials(coverage.TRACKS, [1000, 1001]).groupby("risk")["covers"].any().all()
 
@@ -39,7 +37,6 @@ def test_a_week_that_missed_the_rough_days_is_no_firm_below_tls(tmp_path):
     assert (line.verdict, line.standing) == ("Below TLS", "provisional")
 
 
-@pytest.mark.slow
 def test_the_benchmark_judges_another_target_as_an_edition_would(tmp_path):
     truth = coverage.true_risks(coverage.THIN)
 
