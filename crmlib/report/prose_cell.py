@@ -2,23 +2,26 @@
 
 import re
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from itertools import groupby
 from textwrap import dedent
 from types import SimpleNamespace
 from typing import Any
 
 from crmlib.errors import InputError
-from crmlib.report import filters
-from crmlib.report.blocks import PROSE, Block, Box, Heading, Items, Markdown, show
+from crmlib.report import exhibits
+from crmlib.report.blocks import PROSE, Block, Box, Heading, Items, Markdown, collected, show
 from crmlib.report.commonmark import parser
-from crmlib.report.language import Language, tidied
+from crmlib.report.language import filters
+from crmlib.report.language.templates import Language, tidied
 from crmlib.report.markup import Markup
 from crmlib.report.verdicts import UNIT
 
 #: What prose cells have named with `{% set %}`, such as a caption or a finding.
 said = SimpleNamespace()
 
+#: It stands on either side of the number of a figure or table, where a gap has placed one.
+_PLACE = "\x04"
 _BOX = re.compile(r"(summary|warning|note)\b\s*(.*)")
 _LETTER = re.compile(r"^[ \t]*[a-z]\) ", re.MULTILINE)
 _PARSER = parser().disable("code")  # Text may be indented under its condition.
@@ -28,13 +31,26 @@ _LANGUAGE.filters |= {"leaders": filters.leaders, "markup": Markup}
 
 def show_prose(source: str, names: Mapping[str, Any], chapter: str = PROSE, cell: int = 0) -> None:
     """Show a prose cell, from its whole source. `chapter` and `cell` are for an error's message."""
+    placed: list[list[Block]] = []
+
+    def in_place(exhibit: Callable[..., None]) -> Callable[..., Markup]:
+        def mark(*arguments: Any, **options: Any) -> Markup:
+            with collected() as blocks:
+                exhibit(*arguments, **options)
+            placed.append(blocks)
+            return Markup(f"{_PLACE}{len(placed) - 1}{_PLACE}")
+
+        return mark
+
     names = {"UNIT": UNIT, "said": said, **names}
+    names |= {"figure": in_place(exhibits.figure), "table": in_place(exhibits.table)}
     place = f"cell {cell}, " if cell else ""
     text, passages = _LANGUAGE.fill(source.removeprefix(PROSE), names, chapter, place)
     for name, value in passages.items():
         is_passage = isinstance(value, Markup)
         setattr(said, name, Markup(_unwrapped(tidied(value))) if is_passage else value)
-    show(_blocks(text))
+    for index, part in enumerate(text.split(_PLACE)):
+        show(placed[int(part)] if index % 2 else _blocks(part))
 
 
 def run_cell(source: str, names: dict[str, Any], chapter: str, cell: int = 0) -> None:

@@ -12,10 +12,10 @@ from crmlib.report.prose_cell import run_cell
 from tests.support.notebooks import shown
 
 
-def run_cells(source, assessment, case_name=None, edit=str):
+def run_cells(source, assessment, case_name=None, edit=str, **given):
     """The executed notebook, and its blocks. `edit` changes each cell's code first."""
     notebook, everything = nbformat.read(source, as_version=4), []
-    names = {"edition": assessment, "period": None, "case_name": case_name}
+    names = {"edition": assessment, "period": None, "case_name": case_name, **given}
     for index, cell in enumerate(notebook.cells, 1):
         if cell.cell_type == "code" and "parameters" not in cell.metadata.get("tags", []):
             with collected() as blocks, chdir(source.parent):

@@ -10,6 +10,7 @@ from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.operational.origins import NOT_GIVEN, located
 from crmlib.inputs.kinds import causes
 from crmlib.inputs.tables import ledger
+from crmlib.inputs.tables.sheet_rows import HIDDEN
 from crmlib.models.units import SECONDS_PER_HOUR
 from crmlib.traffic.counts.separations import entry_gaps
 from crmlib.traffic.sample import cruising_level
@@ -125,6 +126,15 @@ class DataTables:
         return described(events, self._data, meanings)
 
     @property
+    def error_codes(self) -> str | None:
+        """'current' or 'older', if the reader needs to be told which causes the letters mean."""
+        meanings = self._data.edition.causes.horizontal
+        if meanings == causes.CURRENT_HORIZONTAL:
+            return "current"
+        differing = self.errors["cause"].astype("str").str.fullmatch("[F-J]").any()
+        return "older" if meanings in (None, causes.HORIZONTAL) and differing else None
+
+    @property
     def errors_by_cause(self) -> pd.DataFrame:
         """The LLD and LLE that were reported singly, and `All`, by `Cause`, most frequent first."""
         errors = self.errors
@@ -173,6 +183,11 @@ class DataTables:
     @property
     def repairs(self) -> pd.DataFrame:
         return self._of_ledgers("repairs", ledger.REPAIRS)
+
+    @property
+    def hidden(self) -> pd.DataFrame:
+        """Those of the `repairs` that say that hidden rows were read."""
+        return self.repairs[self.repairs["kind"] == HIDDEN]
 
     @property
     def passed_over(self) -> pd.DataFrame:

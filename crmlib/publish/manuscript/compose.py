@@ -13,6 +13,7 @@ from crmlib.publish.contents import Run
 from crmlib.publish.manuscript import items as ms
 from crmlib.publish.manuscript.cases import merged
 from crmlib.publish.manuscript.cells import CellReader
+from crmlib.publish.manuscript.links import follow_contents
 from crmlib.publish.manuscript.markdown import plain
 from crmlib.publish.manuscript.numbering import number_book
 from crmlib.publish.manuscript.outputs import read_output
@@ -43,6 +44,7 @@ def compose(
         own = {run: notebooks[key] for key, run in runs.items() if run.chapter == name}
         book.chapters.append(_read_runs(name, own, book))
     book.title = title or plain(book.chapters[0].title)
+    follow_contents(book, runs)
     number_book(book, {run.chapter: run.source for run in runs.values()}, texts)
     return book
 

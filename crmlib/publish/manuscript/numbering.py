@@ -113,7 +113,7 @@ def _resolver(names: dict[str, str], source: Path, texts: Sequence[Path]) -> Cal
         text, label = link["text"], link["label"]
         if label is None:
             return link[0]
-        label = label if label in names else _namesake(label, names)
+        label = label if label in names else namesake(label, names)
         if label not in names:
             problem = f"it refers to '{label}', which is not in this book"
             file, place = written_at(f"(#{label})", [*texts, source]) or (source, None)
@@ -125,15 +125,13 @@ def _resolver(names: dict[str, str], source: Path, texts: Sequence[Path]) -> Cal
     return lambda text: CROSS_REFERENCE.sub(resolve, text)
 
 
-def _namesake(label: str, names: dict[str, str]) -> str:
+def namesake(label: str, names: dict[str, str]) -> str:
     """What cases share has the first one's key. A link that names no case is to the first, too."""
-    stem, section = _keyless(label)
-    alike = (name for name in names if _keyless(name)[0] == stem)
-    return next(
-        (name for name in alike if not section or _keyless(name)[1] in ("", section)), label
-    )
+    stem, section = keyless(label)
+    alike = (name for name in names if keyless(name)[0] == stem)
+    return next((name for name in alike if not section or keyless(name)[1] in ("", section)), label)
 
 
-def _keyless(label: str) -> tuple[str, str]:
+def keyless(label: str) -> tuple[str, str]:
     found = _CASE_KEY.fullmatch(label)
     return (found[1], found[2]) if found else (label, "")

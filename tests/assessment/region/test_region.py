@@ -121,7 +121,7 @@ def chapter(given, tmp_path, monkeypatch, edit=str):
     (tmp_path / "region.json").write_text(Region.of(given).as_json(), encoding="utf-8")
     monkeypatch.setenv("CRMBOOK_REGION", str(tmp_path / "region.json"))
     notebook = shipped.ROOT / "chapters/consolidated.ipynb"
-    _, blocks = run_cells(notebook, None, edit=lambda code: edit(f"members = []\n{code}"))
+    _, blocks = run_cells(notebook, None, edit=edit, members=[])
     return " ".join(block.markdown() for block in blocks)
 
 

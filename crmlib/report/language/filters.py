@@ -91,10 +91,16 @@ def _rounded(ratio: float, digits: int = 3) -> str:
     return number(float(f"{ratio:.{digits}g}"), digits)
 
 
+def times(ratio: float) -> str:
+    """'1.5 times', '34,400 times'. It is never rounded to one."""
+    digits = next((n for n in range(3, 7) if float(f"{ratio:.{n}g}") != 1), 3)
+    return f"{_rounded(ratio, digits)} times"
+
+
 def percent(ratio: float, digits: int = 3) -> str:
     """'12.5%'. It is never rounded to all or to none, and a great ratio is '34,400 times'."""
     if abs(ratio) >= _MANY_TIMES:
-        return f"{_rounded(ratio, digits)} times"
+        return times(ratio)
     if 0 < ratio < 1e-5:
         return "under 0.001%"
     if 1e-12 < abs(ratio - 1) < 1e-5:
@@ -180,7 +186,9 @@ _OF_KNOWN_VALUES: dict[str, Callable[..., str]] = {
     "against": against,
     "capital": lambda text: Markup(written(text)[:1].upper() + written(text)[1:]),
     "change": change,
+    "clock": lambda hour: f"{hour % 24 if hour > 24 else hour:02}:00",
     "count": count,
+    "decimals": lambda value, places: f"{value:,.{places}f}".replace("-", "−"),
     "interval": interval,
     "listed": listed,
     "lowered": lambda text: Markup(words.lowered(written(text))),
@@ -192,9 +200,11 @@ _OF_KNOWN_VALUES: dict[str, Callable[..., str]] = {
     "share": share,
     "short_month": lambda month: markup.short_month(_period(month)),
     "string": str,
+    "times": times,
 }
 FILTERS: dict[str, Callable[..., Any]] = {
     **{name: _if_known(write) for name, write in _OF_KNOWN_VALUES.items()},
+    "join": lambda things, between="": Markup(between.join(map(written, things))),
     "plural": plural,
     "tex": tex,
     "verb": verb,

@@ -16,7 +16,7 @@ from jinja2.utils import missing
 from jinja2.visitor import NodeTransformer
 
 from crmlib.errors import InputError, suggest
-from crmlib.report import filters
+from crmlib.report.language import filters
 from crmlib.report.markup import Markup
 
 #: Stand-ins that no value can hold, as `escape` removes control characters.
@@ -58,8 +58,10 @@ def rows(table: Any) -> Any:
     return table.reset_index(drop=not any(table.index.names)).to_dict("records")
 
 
-def _through(name: str, node: Any) -> nodes.Filter:
-    return nodes.Filter(node, name, [], [], None, None, lineno=node.lineno)
+def _through(name: str, node: Any, *arguments: Any) -> nodes.Filter:
+    return nodes.Filter(
+        node, name, list(map(nodes.Const, arguments)), [], None, None, lineno=node.lineno
+    )
 
 
 def _condition(node: Any) -> Any:
@@ -83,6 +85,8 @@ class _Plainer(NodeTransformer):
                 node.node = _condition(node.node)
             case nodes.For():
                 node.iter = _through("_rows", node.iter)
+            case nodes.Call(node=nodes.Getattr() as method):  # Even if a key has the same name.
+                node.node = _through("_method", method.node, method.attr)
             case nodes.Concat():
                 return _through("_joined", nodes.List(node.nodes, lineno=node.lineno))
         return node
@@ -107,7 +111,7 @@ def tidied(text: str) -> str:
 
 
 class Language(jinja2.Environment):
-    concat = staticmethod(lambda parts: Markup("".join(parts)))  # type: ignore[assignment]
+    concat = staticmethod(lambda parts: Markup("".join(parts)))
 
     def __init__(self) -> None:
         super().__init__(
@@ -118,11 +122,12 @@ class Language(jinja2.Environment):
             optimized=False,
         )
         self.filters |= filters.FILTERS | {"_holds": holds, "_rows": rows, "_joined": _joined}
+        self.filters["_method"] = super().getattr
         self.tests["known"] = filters.is_known
 
     def getattr(self, obj: Any, attribute: str) -> Any:
         """A column or a key comes before a method of the same name, such as `count`."""
-        if hasattr(obj, "keys") and attribute in obj:
+        if hasattr(obj, "keys") and hasattr(obj, "__contains__") and attribute in obj:
             return obj[attribute]
         return super().getattr(obj, attribute)
 
@@ -135,7 +140,8 @@ class Language(jinja2.Environment):
         """The Markdown, and the value of each name that it sets: '' if its condition is not met."""
         try:
             tree = self.read(source)
-            targets = [node.target for node in tree.find_all((nodes.Assign, nodes.AssignBlock))]
+            sets: Iterable[Any] = tree.find_all((nodes.Assign, nodes.AssignBlock))
+            targets = [node.target for node in sets]
             settable = {target.name: "" for target in targets if isinstance(target, nodes.Name)}
             template = self.from_string(tree)
             context = template.new_context(dict(names))

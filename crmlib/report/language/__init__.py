@@ -1,0 +1,1 @@
+"""The language that prose cells and the agency's texts are written in."""
