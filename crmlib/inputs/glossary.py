@@ -68,10 +68,12 @@ GLOSSARY: dict[str, Term] = {
     "tail_start_nm": Term("Start of the tail", r"\mu_y", "NM", _LAT, 500, True),
     "tail_rate_per_nm": Term("Rate of the tail", r"\gamma_y", "per NM", _LAT),
     # Cross-track deviation models given by their parameters
-    "deviation_wide_share": Term("Share of the wide component", "w", "", SECTIONS, 1, True),
-    "deviation_core_sd_nm": Term("Standard deviation of the core", r"\sigma_1", "NM", SECTIONS),
+    "deviation_wide_share": Term("Share of the second component", "w", "", SECTIONS, 1, True),
+    "deviation_core_sd_nm": Term(
+        "Standard deviation of the first component", r"\sigma_1", "NM", SECTIONS
+    ),
     "deviation_wide_sd_nm": Term(
-        "Standard deviation of the wide normal", r"\sigma_2", "NM", SECTIONS
+        "Standard deviation of the second normal", r"\sigma_2", "NM", SECTIONS
     ),
     "deviation_scale_nm": Term("Scale of the double exponential", "b", "NM", SECTIONS),
     # Longitudinal

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from crmlib.assessment.lateral.tables import LateralTables
 from crmlib.assessment.operational import origins
 from crmlib.assessment.studies import risk_shares
 from crmlib.assessment.tidy.data import described, with_columns
@@ -12,7 +13,7 @@ from crmlib.inputs.kinds import causes
 from crmlib.words import lowered
 
 
-class CaseTables:
+class CaseTables(LateralTables):
     def __init__(self, case: Any, assessment: Any) -> None:
         self._case, self._assessment, self._data = case, assessment, assessment.data
 
@@ -48,24 +49,6 @@ class CaseTables:
     def measured_deviations(self) -> pd.DataFrame:
         measured = self._case.evidence.measured
         return _histogram(measured and measured.histogram, "size_nm")
-
-    @property
-    def proximity(self) -> pd.DataFrame:
-        counted = self._case.evidence.proximity
-        names = "route_a route_b fix_a fix_b spacing_nm passings aircraft_same aircraft_opposite"
-        places = with_columns(counted and counted.places, names).reset_index(drop=True)
-        fixes, routes = (
-            places[f"{kind}_a"].astype("string") + " / " + places[f"{kind}_b"].astype("string")
-            for kind in ("fix", "route")
-        )
-        # Each row's name tells it from the others.
-        name = fixes.fillna(routes).fillna("Row")
-        counted_at = with_columns(places, "counted_at")["counted_at"].astype("string").str.lower()
-        for detail in (counted_at, routes, pd.Series(places.index + 1).astype("string")):
-            longer = (name + " (" + detail + ")").fillna(name)
-            name = name.where(~name.duplicated(keep=False), longer)
-        counts = places[names.split()[4:]].astype(float)
-        return pd.DataFrame({"routes": routes, "fixes": name, **counts})
 
     @property
     def separations(self) -> pd.DataFrame:
