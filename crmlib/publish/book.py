@@ -135,7 +135,7 @@ class Builder:
         self.progress.stage(job, "reading the inputs")
         with self._importing:
             if not store.path(keys.assessment).exists():  # Every chapter will have to run.
-                self._kernels.warm(sum(map(_has_code, job.contents.chapters().values())))
+                self._kernels.warm(len(job.contents.chapters()))
             if "html" in self.formats:
                 self._web.submit(_load_html)
             if job.region:
@@ -154,12 +154,10 @@ class Builder:
             self._print.submit(_load_pdf)
         book, record.read = execute_book(outline, made / "notebooks", store, self._kernels, step)
         record.summary = outline.summary
-        record.warnings = self._write(job, book, record.formats, work, store)
+        record.warnings = self._write(job, book, record.formats, work)
         record.warnings += [_left_out(path, job.contents) for path in job.contents.unlisted()]
 
-    def _write(
-        self, job: Job, book: "Book", formats: list[str], work: Path, store: Store
-    ) -> list[str]:
+    def _write(self, job: Job, book: "Book", formats: list[str], work: Path) -> list[str]:
         """Write the HTML in one worker and the other formats in another. Returns warnings."""
         made, futures = work / "book", []
         if printed := [name for name in formats if name != "html"]:
@@ -168,8 +166,7 @@ class Builder:
             downloads = dict(FORMATS[name] for name in printed)
             downloads |= {} if book.course else {"Results": "results.json"}
             arguments = (book, job.contents, downloads, made / "html", work)
-            memo = store.path(f"{self.fingerprints.software}.json")
-            futures.append(self._web.submit(_write_html, memo, *arguments))
+            futures.append(self._web.submit(_write_html, *arguments))
         names = ", ".join(FORMATS[name][0] for name in formats)
         self.progress.stage(job, f"writing {names}", len(futures))
         warnings = results(futures, lambda _: self.progress.step(job))
@@ -180,10 +177,6 @@ def _left_out(notebook: Path, contents: Contents) -> str:
     if notebook.with_suffix("").suffix.startswith(".new"):
         return f"{notebook.name} came with an upgrade. Take what you want of it, and delete it."
     return f"{notebook.name} is not in the book: list it in {contents.toc}."
-
-
-def _has_code(chapter: Path) -> bool:
-    return chapter.suffix == ".ipynb" and b'"code"' in chapter.read_bytes()
 
 
 def _write_printed(book: "Book", formats: list[str], folder: Path) -> list[str]:
@@ -225,12 +218,8 @@ def _write_one(book: "Book", name: str, folder: Path) -> list[str]:
     return []
 
 
-def _write_html(memo: Path, *arguments: Any) -> None:
-    from crmlib.publish.html.memo import remembering
-    from crmlib.publish.html.site import write_html
-
-    with remembering(memo):
-        write_html(*arguments)
+def _write_html(*arguments: Any) -> None:
+    import_module("crmlib.publish.html.site").write_html(*arguments)
 
 
 def _load_html() -> None:

@@ -98,7 +98,7 @@ def _keyed(part: list[Block], key: str) -> Iterator[Block]:
 
 
 def _blocks(tag: str, notebook: str, assessment: Any, key: str | None) -> list[Block]:
-    shown = _run(notebook, assessment, key)
+    shown = shown_by(notebook, assessment, key)
     blocks = [
         block
         for index, (tags, _) in enumerate(_cells(notebook))
@@ -119,7 +119,7 @@ def _cells(notebook: str) -> list[tuple[list[str], dict[str, Any]]]:
 
 
 @lru_cache(maxsize=16)
-def _run(notebook: str, assessment: Any, key: str | None) -> list[list[Block]]:
+def shown_by(notebook: str, assessment: Any, key: str | None) -> list[list[Block]]:
     """What each cell of a shipped notebook shows."""
     from crmlib.report.prose_cell import run_cell  # It loads pandas.
 

@@ -1,5 +1,6 @@
 """What a chapter says of itself, under the key `crmbook` of its metadata."""
 
+import glob
 import json
 import re
 from functools import cache
@@ -39,6 +40,15 @@ class Declaration(Model):
     shows_texts: bool = False
 
     _path: Path = PrivateAttr(Path())
+
+    def files(self) -> list[Path]:
+        """The files and folders that `reads` names, with all that lies in those folders."""
+        folder, found = self._path.parent, set[Path]()
+        for pattern in self.reads or []:
+            matches = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207
+            for path in (folder / name for name in matches or [pattern]):
+                found |= {path, *path.rglob("*")}
+        return sorted(path for path in found if "__pycache__" not in path.parts)
 
     def error(self, key: str, problem: str, cure: str) -> InputError:
         return InputError(self._path, f"metadata (crmbook.{key})", problem, cure)

@@ -9,10 +9,11 @@ from pathlib import Path
 from watchfiles import watch
 
 from crmlib.publish.book import Builder, Outcome
-from crmlib.publish.run.digests import UNKNOWABLE
 
 #: An edition may lie in a home folder. Those of known sources are watched besides these.
 _MOST_FOLDERS = 300
+#: A file that is saved during so many builds in a row is taken for a chapter's output.
+_OUTPUT_STREAK = 4
 _NO_SOURCES = ("_build", "__pycache__", "node_modules", "site-packages", "venv")
 
 
@@ -23,7 +24,7 @@ def keep_building(
 
     `build` gives None if it failed before any chapter ran. This ends only by an exception.
     """
-    read: list[Path] = []
+    read, streaks = list[Path](), dict[str, int]()
 
     def folders() -> set[Path]:
         near = (folder for root in roots for folder in islice(_walk(root, out), _MOST_FOLDERS))
@@ -38,19 +39,19 @@ def keep_building(
                 if not (due or saved or not builder.fingerprints.are_steady()):
                     continue
                 builder.fingerprints.forget()
-                outcome, due = build(), False
-                record = outcome.record if outcome else None
-                read = [Path(name) for name in record.read if name] if record else read
-                # Such a book is never up to date, so a file that a chapter writes would start the
-                # next build, without end.
-                if outcome and (not record or UNKNOWABLE.keys() <= record.read.keys()):
-                    next(saves, None)
+                if (outcome := build()) and outcome.record:
+                    read = [Path(name) for name in outcome.record.read if name]
+                # A file saved meanwhile calls for another build, but a chapter's output must not
+                # start them without end.
+                meanwhile = next(saves, set())
+                streaks = {n: 1 if n in saved else streaks.get(n, 0) + 1 for n in meanwhile}
+                due = any(streak < _OUTPUT_STREAK for streak in streaks.values())
                 if folders() != watched:
                     break
 
 
-def _saves(folders: set[Path]) -> Generator[bool, None, None]:
-    """Several times a second, whether a file in these folders has changed since the last time."""
+def _saves(folders: set[Path]) -> Generator[set[str], None, None]:
+    """Several times a second, the files in these folders that have changed since the last time."""
     with suppress(FileNotFoundError):  # One of them has just been removed.
         for changes in watch(
             *folders,
@@ -60,7 +61,7 @@ def _saves(folders: set[Path]) -> Generator[bool, None, None]:
             yield_on_timeout=True,
             ignore_permission_denied=True,
         ):
-            yield bool(changes)
+            yield {path for _, path in changes}
 
 
 def _walk(root: Path, out: Path) -> Iterator[Path]:

@@ -2,6 +2,7 @@
 
 import sys
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 
 import crmlib
@@ -34,21 +35,23 @@ class Fingerprints:
         own = (path for path in package.rglob("*") if path.is_file() and path.suffix != ".pyc")
         # Each such folder is named for a package and its version.
         installed = {path.name for entry in sys.path for path in Path(entry).glob("*.dist-info")}
-        self.software = key_of(digests(own), sys.version, sorted(installed))
+        self._software = key_of(digests(own), sys.version, sorted(installed))
 
     def keys(self, edition: Edition | None, contents: Contents, region: str = "") -> Keys:
         """`region` is the results of a regional report."""
         if edition:
-            shown, identity = _shown(edition), [edition.sha256, edition.period]
+            shown, identity = shown_files(edition), [edition.sha256, edition.period]
             inputs = [path for path in edition.dependencies() if path not in shown]
         else:  # The course works its examples on the editions that ship.
             shown, identity, inputs = [], [], _shipped_inputs()
         notebooks = contents.notebooks()
-        pages = self._of([contents.config, contents.toc, *notebooks, *contents.extras()])
-        pages += self._of(_local_extensions(contents))
-        assessment = key_of(identity, region, self._of(inputs), self.software)
-        declarations = [(path, declared(path, contents.root)) for path in notebooks]
-        outline = key_of(assessment, self._of(shown), declarations)
+        settings = [contents.config, contents.toc, *contents.extras(), *_local_extensions(contents)]
+        pages: list[object] = [*self._of([*settings, *notebooks])]
+        assessment = key_of(identity, region, self._of(inputs), self._software)
+        declarations = {str(path): declared(path, contents.root) for path in notebooks}
+        for one in declarations.values():
+            pages += [] if one.reads is None else [*self._of(one.files()), date.today()]
+        outline = key_of(assessment, self._of(shown), contents, declarations)
         return Keys(assessment, outline, key_of(outline, pages, contents.unlisted()))
 
     def are_steady(self) -> bool:
@@ -69,7 +72,7 @@ class Fingerprints:
         return [(path, self._known[path][1]) for path in paths]
 
 
-def _shown(edition: Edition) -> list[Path]:
+def shown_files(edition: Edition) -> list[Path]:
     """The edition's files that no number depends on."""
     named = {("text", key): name for key, name in edition.text}
     files = ("logo", "word_reference", "powerpoint_reference")

@@ -9,7 +9,7 @@ from typing import Any
 
 #: The digest of each file or folder, by its path.
 Read = dict[str, str | None]
-#: Stands for what no digest can vouch for, such as the clock or a database. It never matches.
+#: Stands for whatever a chapter reads that has not declared it. It never matches.
 UNKNOWABLE: Read = {"": "unknowable"}
 
 

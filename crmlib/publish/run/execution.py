@@ -1,26 +1,32 @@
 """Executing a book's chapters on one assessment, and composing the manuscript.
 
-A chapter is run only if its code, the assessment or a file that it read has changed.
+A chapter's last outputs are used again only if all that it reads is known and unchanged. That is
+so where its code is as shipped, or where it declares what it reads.
 """
 
 import copy
 import shutil
 from collections.abc import Callable
 from concurrent.futures import Future
+from dataclasses import replace
+from datetime import date
 from pathlib import Path
 from typing import Any
 
 import nbformat
 
+from crmlib import shipped
 from crmlib.inputs.edition.workspace import portable_name
 from crmlib.publish.manuscript import items as ms
 from crmlib.publish.manuscript.compose import compose, read_chapter
-from crmlib.publish.run.digests import Read, digests, key_of
+from crmlib.publish.run.digests import UNKNOWABLE, Read, digests, key_of
 from crmlib.publish.run.kernels import Executed, Kernels
 from crmlib.publish.run.outline import Outline
 from crmlib.publish.run.store import Store
 from crmlib.publish.run.workers import results
+from crmlib.publish.workspace.origin import Origin, fingerprint
 from crmlib.report.prose import text_files
+from crmlib.report.topics import Run
 
 _INJECTED = "injected-parameters"
 
@@ -36,22 +42,26 @@ def execute_book(
     runs, edition = outline.runs, outline.edition
     # A damaged chapter is refused before any starts.
     written = {name: read_chapter(run.source) for name, run in runs.items()}
-    executed, pending = dict[str, Executed](), dict[Future[Executed], tuple[str, str]]()
+    executed, pending = dict[str, Executed](), dict[Future[Executed], tuple[str, str | None]]()
+    given = {one for each in Origin.of(outline.contents.root).chapters.values() for one in each}
     for name, run in runs.items():
-        code = [(cell.source, _tags(cell)) for cell in _code(written[name])]
-        parameters = _parameters(outline, name)
-        key = key_of(outline.key, run.source, parameters, outline.variables, code)
-        if kept := store.recall(key) if code else Executed([], {}, {}):
+        code, parameters = _sources(written[name]), _parameters(outline, name)
+        as_shipped = fingerprint(run.source.read_bytes()) in given or code == _shipped(run, outline)
+        read = _read_by(run, outline, as_shipped)
+        parts = outline.key, run.source, parameters, outline.variables, code, read
+        key = key_of(*parts) if read else None
+        if kept := (key and store.recall(key)) if code else ([], {}):
             executed[name] = kept
             done()
         else:
-            future = kernels.submit(run.source, written[name], parameters, outline.variables)
-            pending[future] = name, key
+            task = run.source, written[name], parameters, outline.variables, as_shipped
+            pending[kernels.submit(*task)] = name, key
 
     def keep(future: Future[Executed]) -> None:
         name, key = pending[future]
         executed[name] = future.result()
-        store.keep(key, executed[name], executed[name].read)
+        if key:
+            store.keep(key, executed[name], {})
         done()
 
     results(list(pending), keep)
@@ -70,8 +80,28 @@ def execute_book(
         book.word_reference = edition.file(("paper", "word_reference"), reference)
     if edition and (reference := edition.paper.powerpoint_reference):
         book.powerpoint_reference = edition.file(("paper", "powerpoint_reference"), reference)
-    read = {name: sha for one in executed.values() for name, sha in one.read.items()}
-    return book, digests(book.files_read) | read | outline.read
+    unknown = {} if all(key for _, key in pending.values()) else UNKNOWABLE
+    return book, digests(book.files_read) | outline.read | unknown
+
+
+def _read_by(run: Run, outline: Outline, as_shipped: bool) -> list[Any]:
+    """What a run depends on besides its code and the assessment. Empty if that is unknown."""
+    if as_shipped:
+        return [outline.read if run.declaration.shows_texts else {}]
+    if run.declaration.reads is None:
+        return []
+    return [outline.read, digests(run.declaration.files()), date.today()]
+
+
+def _shipped(run: Run, outline: Outline) -> list[Any] | None:
+    """The code of the shipped notebook that this one is named for."""
+    folder = replace(outline.contents, root=shipped.ROOT).folder
+    path = folder / f"{run.declaration.name or run.source.stem}.ipynb"
+    return _sources(read_chapter(path)) if path.is_file() else None
+
+
+def _sources(notebook: Any) -> list[Any]:
+    return [(cell.source, _tags(cell)) for cell in _code(notebook)]
 
 
 def _parameters(outline: Outline, name: str, spell: Callable[[Path], str] = str) -> dict[str, Any]:
@@ -95,7 +125,8 @@ def _write(notebook: Any, executed: Executed, parameters: dict[str, Any], path: 
     notebook = copy.deepcopy(notebook)
     notebook.cells = [cell for cell in notebook.cells if _INJECTED not in _tags(cell)]
     own, place = iter(_code(notebook)), 0
-    for ran in executed.cells:
+    cells, metadata = executed
+    for ran in cells:
         if _INJECTED in _tags(ran):
             source = "\n".join(f"{name} = {value!r}" for name, value in parameters.items())
             cell = nbformat.v4.new_code_cell(source, metadata={"tags": [_INJECTED]})
@@ -108,5 +139,5 @@ def _write(notebook: Any, executed: Executed, parameters: dict[str, Any], path: 
     for number, cell in enumerate(notebook.cells):
         cell["id"] = f"cell-{number}"
     notebook.nbformat_minor = max(notebook.nbformat_minor, 5)
-    notebook.metadata.update(executed.metadata, papermill={"parameters": parameters})
+    notebook.metadata.update(metadata, papermill={"parameters": parameters})
     path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")

@@ -1,17 +1,11 @@
 """What a build runs inside a kernel: at its start, and before and after each chapter."""
 
-import ast
 import gc
-import json
 import os
-import pkgutil
 import sys
 import warnings
 from contextlib import suppress
 from importlib import import_module
-
-from crmlib.publish.run.isolation import Settings, watched_imports
-from crmlib.publish.run.reading import Reading
 
 
 def serve() -> None:
@@ -25,48 +19,27 @@ def serve() -> None:
     launch_new_instance()
 
 
-class _Chapters:
-    """Gives each chapter the same start, whichever ran before it."""
-
-    def prepare(self) -> None:
-        from crmlib import report
-        from crmlib.assessment.results import versions
-
-        kit = (f"crmlib.report.{module.name}" for module in pkgutil.iter_modules(report.__path__))
-        for name in ("plotly.express", *kit):
-            import_module(name)
-        versions()
-        gc.freeze()
-        self._reading, self._home = Reading(), os.environ["IPYTHONDIR"]
-
-    def begin(self, folder: str, variables: dict[str, str], cells: list[str]) -> None:
-        """Give it an empty namespace, its own folder and these environment variables."""
-        from IPython import get_ipython
-
-        shell, nodes = get_ipython(), list[ast.AST]()
-        shell.reset()
-        os.chdir(folder)
-        os.environ.update(variables)
-        _undo_the_usual()
-        for cell in cells:
-            with suppress(SyntaxError, ValueError):  # Running the cell will report it.
-                nodes += ast.walk(ast.parse(shell.transform_cell(cell)))
-        imports = watched_imports(nodes)
-        self._settings = None if imports is None else Settings(imports)
-        self._reading.begin(nodes, [self._home, *variables.values()])
-
-    def end(self) -> str:
-        """As JSON, the user's files and folders that it read, and whether another may follow."""
-        read = self._reading.end()
-        os.chdir(self._home)  # Windows would not let the chapter's folder be renamed.
-        return json.dumps([read, bool(self._settings and self._settings.are_unchanged())])
+def prepare() -> None:
+    """Import what most chapters do, while the inputs are read."""
+    for name in ("plotly.express", "crmlib.report.kit", "crmlib.report.maps"):
+        import_module(name)
+    import_module("crmlib.assessment.results").versions()
+    gc.freeze()
 
 
-chapter = _Chapters()
+def begin(folder: str, variables: dict[str, str]) -> None:
+    """Give a chapter an empty namespace, its own folder and these environment variables."""
+    from IPython import get_ipython
+
+    shell = get_ipython()
+    shell.reset()
+    shell.user_ns.update(exit=sys.exit, quit=sys.exit)  # IPython's own would end the kernel.
+    os.chdir(folder)
+    os.environ.update(variables)
 
 
-def _undo_the_usual() -> None:
-    """Take back what any chapter may leave: a plot style, warnings given, and cached calls."""
+def end() -> None:
+    """Take back all that a shipped chapter leaves: a plot style, warnings given, cached runs."""
     import plotly.io as pio
 
     from crmlib.report import released
@@ -76,7 +49,5 @@ def _undo_the_usual() -> None:
         del pio.templates["crmbook"]
     with warnings.catch_warnings():
         pass
-    # A cached call would hide from this chapter's record the files that it read for another.
-    for value in vars(released).values():
-        if hasattr(value, "cache_clear"):
-            value.cache_clear()
+    released.shown_by.cache_clear()
+    os.chdir(os.environ["IPYTHONDIR"])  # Windows would not let the chapter's folder be renamed.

@@ -1,7 +1,5 @@
 """Kernels of the current environment, which run chapters side by side."""
 
-import ast
-import json
 import os
 import queue
 import shutil
@@ -11,12 +9,10 @@ import tempfile
 import threading
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import suppress
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from crmlib.publish.failure import BuildError
-from crmlib.publish.run.digests import Read
 
 if TYPE_CHECKING:
     from jupyter_client.manager import KernelManager
@@ -26,22 +22,20 @@ SIDE_BY_SIDE = min(4, max(2, os.cpu_count() or 2))
 _START_ATTEMPTS = 3
 _HELPER = "__import__('importlib').import_module('crmlib.publish.run.in_kernel')"
 
+Names = dict[str, Any]
+#: A chapter's code cells with their outputs, and what the run adds to its notebook's metadata.
+Executed = tuple[list[Any], Names]
+
 
 class _DeadKernelError(Exception):
     pass
 
 
-@dataclass
-class Executed:
-    """A chapter's code cells with their outputs, its notebook's metadata, and what it read."""
-
-    cells: list[Any]
-    metadata: Any
-    read: Read
-
-
 class Kernels:
-    """A kernel takes longer to start than most chapters do, so each runs several if it can."""
+    """A kernel takes longer to start than most chapters do, so it may run several.
+
+    Only a chapter whose code is as shipped is known to leave its kernel fit for the next.
+    """
 
     def __init__(self, size: int = SIDE_BY_SIDE) -> None:
         self.size, self._closed = size, False
@@ -57,9 +51,9 @@ class Kernels:
                 kernel.launch()
 
     def submit(
-        self, source: Path, notebook: Any, parameters: dict[str, Any], variables: dict[str, str]
+        self, source: Path, notebook: Any, parameters: Names, variables: Names, as_shipped: bool
     ) -> Future[Executed]:
-        return self._threads.submit(self._run, source, notebook, parameters, variables)
+        return self._threads.submit(self._run, source, notebook, parameters, variables, as_shipped)
 
     def close(self) -> None:
         """Leave nothing behind, even while chapters are running."""
@@ -130,7 +124,7 @@ class _Kernel:
         self._process, self._client = manager.provisioner.process, manager.blocking_client()
         self._client.start_channels(iopub=False, stdin=False, hb=False, control=False)
         self._manager, self._starting = manager, True
-        self._ask("chapter.prepare()")
+        self._ask("prepare()")
 
     def await_start(self) -> None:
         if self._starting:
@@ -142,24 +136,25 @@ class _Kernel:
                 raise
 
     def run(
-        self, source: Path, notebook: Any, parameters: dict[str, Any], variables: dict[str, str]
+        self, source: Path, notebook: Any, parameters: Names, variables: Names, as_shipped: bool
     ) -> Executed:
         from crmlib.publish.run import runner
 
-        code = [cell.source for cell in notebook.cells if cell.cell_type == "code"]
-        tidy, setting = False, (str(source.parent), variables, code)
+        is_fit = False
         try:
-            self._ask(f"chapter.begin(*{setting!a})")
+            self._ask(f"begin({str(source.parent)!a}, {variables!a})")
             self._answer()
-            cells, metadata = runner.execute(source, notebook, parameters, self._manager)
-            self._ask("chapter.end()")
-            read, tidy = json.loads(self._answer())
+            executed = runner.execute(source, notebook, parameters, self._manager)
+            if as_shipped:
+                self._ask("end()")
+                self._answer()
+                is_fit = True
         except runner.DeadKernelError:
             raise _DeadKernelError from None
         finally:
-            if not tidy:
+            if not is_fit:
                 self.stop()
-        return Executed(cells, metadata, read)
+        return executed
 
     def stop(self) -> None:
         self.kill()
@@ -178,13 +173,13 @@ class _Kernel:
     def _ask(self, call: str) -> None:
         self._client.execute("", silent=True, user_expressions={"": f"{_HELPER}.{call}"})
 
-    def _answer(self) -> Any:
+    def _answer(self) -> None:
         while self.is_alive():
             with suppress(queue.Empty):
                 result = self._client.get_shell_msg(timeout=0.5)["content"]["user_expressions"][""]
                 if result["status"] != "ok":
                     raise BuildError(f"The kernel could not be prepared: {result['evalue']}")
-                return ast.literal_eval(result["data"]["text/plain"])
+                return
         raise _DeadKernelError
 
 

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from crmlib.inputs.edition.settings import Edition
 from crmlib.publish.contents import Contents, Run
-from crmlib.publish.run.cache import Keys
+from crmlib.publish.run.cache import Keys, shown_files
 from crmlib.publish.run.digests import Read, digests
 from crmlib.publish.run.store import Store
 from crmlib.report.markup import one_line
@@ -25,6 +25,7 @@ class Outline:
     """The runs that make a book, on the assessment with this key. The course has no edition."""
 
     key: str
+    contents: Contents
     runs: dict[str, Run]
     edition: Edition | None = None
     #: The environment in which a kernel finds the assessment.
@@ -33,7 +34,7 @@ class Outline:
     files: list[Path] = field(default_factory=list)
     #: What an index page says of the book.
     summary: dict[str, Any] = field(default_factory=dict)
-    #: The images of the agency's texts.
+    #: The agency's texts, their images and the logo.
     read: Read = field(default_factory=dict)
     #: A regional report takes only its templates from the edition.
     region: "Region | None" = None
@@ -50,7 +51,7 @@ class Outline:
 def outline_of(edition: Edition | None, contents: Contents, keys: Keys, store: Store) -> Outline:
     """From the store, as far as it can be. Raises InputError for bad inputs or texts."""
     if not edition:
-        return Outline(keys.assessment, contents.chapters_for(None))
+        return Outline(keys.assessment, contents, contents.chapters_for(None))
     folder = store.path("assessment")
     is_saved = store.recall(keys.assessment)
     if is_saved and (outline := store.recall(keys.outline)):
@@ -69,12 +70,13 @@ def outline_of(edition: Edition | None, contents: Contents, keys: Keys, store: S
     runs = contents.chapters_for(assessment)
     outline = Outline(
         keys.assessment,
+        contents,
         runs,
         edition,
         {snapshot.ENVIRONMENT_VARIABLE: str(folder), APPENDICES: json.dumps(guide_to(runs))},
         [folder / RESULTS, folder / _SET_ASIDE],
         _summary(assessment),
-        digests(check_texts(assessment)),
+        digests([*check_texts(assessment), *shown_files(edition)]),
     )
     store.keep(keys.outline, outline, outline.read)
     return outline
@@ -93,7 +95,9 @@ def regional_outline(
     ]
     variables, runs = {ENVIRONMENT_VARIABLE: str(results)}, contents.chapters_for(None)
     summary = {"verdicts": verdicts, "title": region.title}
-    return Outline(keys.assessment, runs, edition, variables, [results], summary, region=region)
+    return Outline(
+        keys.assessment, contents, runs, edition, variables, [results], summary, {}, region
+    )
 
 
 def _summary(assessment: "Assessment") -> dict[str, Any]:

@@ -43,8 +43,7 @@ def execute(
             km=manager,
         )
     except PapermillExecutionError as error:
-        written = [cell.source for cell in notebook.cells]
-        place = f"cell {written.index(error.source) + 1}" if error.source in written else "a cell"
+        place = _place(error.source, notebook)
         if error.ename == "InputError":
             raise InputError(source, place, error.evalue, "") from None
         lines = "\n".join(f"    {line}" for line in error.source.splitlines()[:12])
@@ -54,4 +53,14 @@ def execute(
     finally:
         client.stop_channels()
     cells = [cell for cell in done.cells if cell.cell_type == "code"]
+    for cell in cells:  # papermill takes this for a chapter's proper end.
+        if any(output.get("ename") == "SystemExit" for output in cell.outputs):
+            problem = "it calls exit, which would leave out the rest of the chapter"
+            cure = "Remove the call. To leave the chapter out, give it a 'when' in its metadata."
+            raise BuildError(f"{source}, {_place(cell.source, notebook)}: {problem}. {cure}")
     return cells, {"language_info": done.metadata.language_info}
+
+
+def _place(code: str, notebook: Any) -> str:
+    written = [cell.source for cell in notebook.cells]
+    return f"cell {written.index(code) + 1}" if code in written else "a cell"
