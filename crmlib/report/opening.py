@@ -86,6 +86,17 @@ def open_case(assessment: Assessment, notebook: str, name: str | None = None) ->
     return named[next(iter(cases)) if name is None else str(name)]
 
 
+def open_table(assessment: Assessment, name: str) -> pd.DataFrame:
+    """The usable rows of a table that a chapter declares, each with its file, sheet and row."""
+    if name not in assessment.data.own:
+        cure = (
+            f"Add 'own_inputs: {{{name}: FILE}}', or leave the chapter out of such a book with "
+            f""""when": "'{name}' in edition.own_inputs" in its metadata."""
+        )
+        raise InputError(assessment.edition.path, None, f"it names no file of '{name}'", cure)
+    return assessment.data.own[name].frame.copy()
+
+
 def appendices(assessment: Assessment) -> pd.DataFrame:
     """The `label` and `guide` of each appendix in the book, in order, by its declared name."""
     if built := os.environ.get(topics.APPENDICES):

@@ -135,10 +135,9 @@ def test_bad_input_is_refused_before_any_chapter_starts(tmp_path, arguments, mes
     assert not (tmp_path / "book").exists()
 
 
-@pytest.mark.slow
 def test_two_builds_at_once_then_none_until_something_changes(tmp_path):
     counting = code("open('../runs', 'a').write('.')\nprint(open('../note.txt').read())")
-    small_workspace(tmp_path, counting)
+    small_workspace(tmp_path, counting, crmbook={"reads": ["../note.txt"]})
     (tmp_path / "note.txt").write_text("First note", encoding="utf-8")
     # A kernel of the user's with the usual name must not be the one that runs.
     (tmp_path / "jupyter/kernels/python3").mkdir(parents=True)
@@ -157,7 +156,6 @@ def test_two_builds_at_once_then_none_until_something_changes(tmp_path):
     assert "Second note" in page(tmp_path / "book/html/index.html").get_text()
 
 
-@pytest.mark.slow
 def test_a_failed_or_killed_build_leaves_the_last_good_book(tmp_path):
     small_workspace(tmp_path)
     chapter, book = tmp_path / "chapters/paper.ipynb", tmp_path / "book"

@@ -20,7 +20,7 @@ def test_an_edition_takes_the_chapters_of_its_workspace_or_those_that_ship(tmp_p
 
 def test_parts_sections_and_globs_are_read_in_order(tmp_path):
     small_workspace(tmp_path)
-    for name in ("b.md", "c.ipynb", "x2.md", "x1.ipynb", "forgotten.ipynb"):
+    for name in ("b.md", "c.ipynb", "x2.md", "x1.ipynb", "errors.ipynb"):
         (tmp_path / "chapters" / name).touch()
     (tmp_path / "_toc.yml").write_text(
         "root: chapters/paper\nparts:\n- chapters:\n  - file: chapters/c\n    sections:\n"
@@ -28,7 +28,7 @@ def test_parts_sections_and_globs_are_read_in_order(tmp_path):
         encoding="utf-8",
     )
     assert list(Contents(tmp_path).chapters()) == ["paper", "c", "b", "x1", "x2"]
-    assert Contents(tmp_path).unlisted() == [tmp_path / "chapters/forgotten.ipynb"]
+    assert Contents(tmp_path).unlisted() == [tmp_path / "chapters/errors.ipynb"]
 
 
 @pytest.mark.parametrize(

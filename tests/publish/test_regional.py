@@ -14,7 +14,6 @@ from tests.support.notebooks import AWKWARD
 FORMAT_1 = Path(__file__).parents[1] / "cases/results-format-1.json"
 
 
-@pytest.mark.slow
 def test_the_region_shows_each_member_as_it_is_now(tmp_path):
     ocean = small_workspace(tmp_path)
     published("japan-rvsm-2005", tmp_path / "params")

@@ -68,9 +68,8 @@ def test_a_worker_that_dies_fails_only_the_work_in_hand():
         assert workers.submit(abs, -3).result() == 3
 
 
-@pytest.mark.slow
 def test_a_bad_month_or_edition_stops_no_other_and_is_reported(tmp_path):
-    edition = small_workspace(tmp_path, *SHOWS_ITS_MONTH)
+    edition = small_workspace(tmp_path, *SHOWS_ITS_MONTH, crmbook={"reads": []})
     text = edition.read_text(encoding="utf-8").replace("fleet.csv", "fleet-{period}.csv")
     text = text.replace("Bay of Bengal, Arabian Sea and Indian Ocean\n", f"|-\n  {AWKWARD}\n", 1)
     previous = "previous: {results: '../_build/ocean-{previous}/results.json'}\n"

@@ -66,7 +66,6 @@ def folder(tmp_path_factory):
     return shared(tmp_path_factory, "tutorial", follow) / "ocean"
 
 
-@pytest.mark.slow
 def test_the_tutorial_leads_from_two_spreadsheets_to_a_pdf(folder):
     pdf, html, results = (folder / name for name in re.findall(r"`(report/\S+)`", PAGE))
     first_pages = " ".join(page.extract_text() for page in PdfReader(pdf).pages[:3])
@@ -80,7 +79,6 @@ def test_the_tutorial_leads_from_two_spreadsheets_to_a_pdf(folder):
         assert found[name]["value"] == pytest.approx(value, rel=1e-6)
 
 
-@pytest.mark.slow
 def test_the_three_edits_reach_html_pdf_and_word(folder):
     book = folder / "report"
     pages = (book / f"html/chapters/{name}.html" for name in ("lateral", "airspace"))

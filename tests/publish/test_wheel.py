@@ -23,5 +23,6 @@ def test_the_wheel_builds_a_book_in_an_empty_folder(tmp_path):
     assert "1.04 × 10⁻⁹" in (book / "html/index.html").read_text(encoding="utf-8")
     first_page = PdfReader(book / "report.pdf").pages[0].extract_text()
     assert "Bangkok" in first_page and "not an ICAO document" in first_page
-    assert "_shipped" in (book / "notebooks/lateral.ipynb").read_text(encoding="utf-8")
+    where = [sys.executable, "-c", "from crmlib.shipped import ROOT; print(ROOT)"]
+    assert run(where, empty, PYTHONPATH=str(site)).stdout.strip() == str(site / "crmlib/_shipped")
     assert (book / "html/_static/crmbook-plots.js").is_file()

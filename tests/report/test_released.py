@@ -1,4 +1,4 @@
-"""A workspace with the chapters of crmbook 0.1 builds as it stands, and after an upgrade."""
+"""A workspace of crmbook 0.1 or 0.2 builds as it stands, edited, and after an upgrade."""
 
 import json
 import shutil
@@ -9,15 +9,29 @@ from pypdf import PdfReader
 
 from crmlib import assess, shipped
 from crmlib.publish.book import FORMATS
+from crmlib.publish.contents import Contents
 from crmlib.publish.manuscript import items as ms
 from crmlib.publish.slides.deck import plan
 from crmlib.publish.workspace.upgrade import upgrade_workspace
 from tests.support.books import crmbook
 from tests.support.chapters import manuscript, words_of
 from tests.support.editions import ocean
-from tests.support.notebooks import markdown, write_notebook
+from tests.support.notebooks import append, code, markdown, write_notebook
 
 RELEASED = Path(__file__).parents[1] / "cases" / "released-workspace"
+#: The settings, chapters and origin that `crmbook init` of 0.2 wrote.
+SECOND = RELEASED.with_name("workspace-0.2.tar.xz")
+
+
+@pytest.fixture
+def second(tmp_path):
+    shutil.unpack_archive(SECOND, tmp_path / "second", filter="data")
+    return tmp_path / "second"
+
+
+def replace_in(path, old, new):
+    assert old in (text := path.read_text("utf-8"))
+    path.write_text(text.replace(old, new), "utf-8")
 
 
 def exhibits(book):
@@ -37,7 +51,6 @@ def test_it_builds_in_every_format(tmp_path):
 
 
 @pytest.mark.parametrize("edition", ["incheon-2012", "japan-rvsm-2005", "south-china-sea-2015"])
-@pytest.mark.slow
 def test_it_shows_the_exhibits_that_the_shipped_chapters_do(edition, tmp_path):
     old, new = (manuscript(edition, tmp_path, root) for root in (RELEASED, shipped.ROOT))
     assert exhibits(old) == exhibits(new)
@@ -71,7 +84,76 @@ def test_an_edited_chapter_works_among_upgraded_ones(tmp_path):
     assert prose.count("Our model") == prose.count("Monitoring returns received") == 1
 
 
-def test_an_analysts_chapter_may_have_a_name_that_crmbook_took_later(tmp_path):
-    write_notebook(tmp_path / "own/chapters/errors.ipynb", markdown("# Errors\n\nOur own."))
-    (tmp_path / "own/_toc.yml").write_text("root: chapters/errors\n", "utf-8")
-    assert list(words_of(manuscript("japan-rvsm-2005", tmp_path, tmp_path / "own"))) == ["Our own."]
+def test_a_kit_import_leaves_a_chapter_of_the_first_release_as_it_was(tmp_path):
+    root = shutil.copytree(RELEASED, tmp_path / "own")
+    append(
+        root / "chapters/vertical.ipynb", code("from crmlib.report.kit import say\nsay('Ours.')")
+    )
+    two = ocean(tmp_path, vertical={"cases": [{"name": "North"}, {"name": "South"}]})
+    assert list(words_of(manuscript(two, tmp_path, root))).count("Ours.") == 1
+
+
+@pytest.mark.parametrize("release", ["0.1", "0.2", "this"])
+def test_an_analysts_chapter_may_have_a_name_of_ours(tmp_path, second, release):
+    root = second if release == "0.2" else shutil.copytree(RELEASED, tmp_path / "own")
+    if release == "this":
+        upgrade_workspace(root)
+    saying = code("from crmlib.report.kit import say\nsay('Our own.')")
+    write_notebook(root / "chapters/errors.ipynb", markdown("# Errors"), saying)
+    (root / "_toc.yml").write_text("root: chapters/errors\n", "utf-8")
+    assert list(words_of(manuscript("japan-rvsm-2005", tmp_path, root))) == ["Our own."]
+
+
+def test_the_second_release_builds_unedited_and_edited(second):
+    replace_in(second / "chapters/lateral.ipynb", "The Reich model", "Our model")
+    append(second / "chapters/vertical.ipynb", code("say('Our remark.')"))
+    crmbook("build", ocean(second), "--out", second / "book")
+    text = "".join(page.extract_text() for page in PdfReader(second / "book/report.pdf").pages)
+    for words in ("Our model", "Our remark.", "The lateral risk is 6.10 × 10⁻⁹"):
+        assert "".join(words.split()) in "".join(text.split())
+
+
+@pytest.mark.parametrize("edition", ["incheon-2012", "japan-rvsm-2005", "south-china-sea-2015"])
+def test_the_second_release_has_the_chapters_and_cases_of_this_one(second, edition):
+    def runs(root):
+        found = Contents(root).chapters_for(assess(edition)).values()
+        return [(run.chapter, run.source.name, run.case) for run in found]
+
+    assert runs(second) == runs(shipped.ROOT)
+
+
+def test_an_upgrade_of_the_second_release_keeps_only_what_was_edited(second, tmp_path):
+    replace_in(second / "chapters/lateral.ipynb", "The Reich model", "Our model")
+    upgrade_workspace(second)
+    ours = {path.name: path.read_bytes() for path in shipped.ROOT.glob("chapters/*.ipynb")}
+    kept = [name for name in ours if (second / "chapters" / name).read_bytes() != ours[name]]
+    assert kept == ["lateral.ipynb"]
+    assert (second / "chapters/lateral.new.ipynb").read_bytes() == ours["lateral.ipynb"]
+    assert (
+        " ".join(words_of(manuscript("south-china-sea-2015", tmp_path, second))).count("Our model")
+        == 1
+    )
+
+
+@pytest.mark.parametrize("release", ["0.1", "0.2", "this"])
+def test_the_summary_follows_appendices_that_are_dropped_renamed_or_moved(
+    tmp_path, second, release
+):
+    root = shutil.copytree(RELEASED, tmp_path / "own") if release == "0.1" else second
+    if release == "this":
+        upgrade_workspace(root)
+    (root / "chapters/vertical.ipynb").rename(root / "chapters/height.ipynb")
+    links = "[Table](#tab-parameters-lateral-1) is beside [the data](#ch-data)."
+    write_notebook(root / "chapters/mine.ipynb", markdown(f"# Monsoon\n\n{links}"))
+    listed = ", ".join(f"file: chapters/{name}" for name in ("height", "mine", "airspace"))
+    (root / "_toc.yml").write_text(f"root: chapters/summary\nchapters: [{listed}]", "utf-8")
+    book = manuscript(ocean(tmp_path), tmp_path, root)
+    (guide,) = (words for words in words_of(book.chapters[0]) if "[Appendix A]" in words)
+    height = (
+        "covers “Vertical collision risk”" if release == "0.1" else "works out the vertical risk"
+    )
+    assert " ".join(guide.split()).endswith(
+        f"[Appendix A](#ch-height) {height}; [Appendix B](#ch-mine) covers “Monsoon”; "
+        "and [Appendix C](#ch-airspace) describes the airspace."
+    )
+    assert list(words_of(book.chapters[2])) == ["A table (not in this book) is beside the data."]

@@ -61,12 +61,13 @@ def demo_book(tmp_path_factory):
     return shared(tmp_path_factory, "demo-book", make)
 
 
-def small_workspace(root, *cells):
+def small_workspace(root, *cells, **metadata):
     """A workspace with one edition, on the Bay of Bengal's tables, and one chapter of `cells`."""
     shutil.copytree(shipped.ROOT / "data/bay-of-bengal-2011-12", root / "data")
     shutil.copy(shipped.ROOT / "_config.yml", root)
     (root / "_toc.yml").write_text("format: jb-book\nroot: chapters/paper\n", encoding="utf-8")
-    write_notebook(root / "chapters/paper.ipynb", markdown("# Paper\n\nA paragraph."), *cells)
+    opening = markdown("# Paper\n\nA paragraph.")
+    write_notebook(root / "chapters/paper.ipynb", opening, *cells, **metadata)
     text = shipped.editions()["bay-of-bengal-2011-12"].read_text(encoding="utf-8")
     (root / "params").mkdir()
     edition = root / "params/ocean.yml"

@@ -39,3 +39,9 @@ def write_notebook(path, *cells, **metadata):
     notebook = new_notebook(cells=list(cells), metadata={"kernelspec": kernel, **metadata})
     nbformat.write(notebook, path)
     return path
+
+
+def append(path, *cells):
+    notebook = nbformat.read(path, as_version=4)
+    notebook.cells += cells
+    nbformat.write(notebook, path)

@@ -9,10 +9,12 @@ import pandas as pd
 from crmlib.assessment.evidence import fleet, monitoring, scrutiny
 from crmlib.assessment.evidence.sample import Sample, load_sample
 from crmlib.errors import suggest
+from crmlib.inputs.chapters.declaration import own_tables
 from crmlib.inputs.edition.sections import Settings
 from crmlib.inputs.edition.settings import Edition, Keys
 from crmlib.inputs.edition.source import InputFile
 from crmlib.inputs.kinds import aircraft, approvals, reports, summaries
+from crmlib.inputs.kinds.own import read_own
 from crmlib.inputs.kinds.routes import read_routes
 from crmlib.inputs.period import Period
 from crmlib.inputs.tables.ledger import Ledger, Table
@@ -57,6 +59,8 @@ class Data:
     reported_to: Period
     #: The tables that excluded reports have changed, as they were read.
     before_scrutiny: dict[str, Table] = field(default_factory=dict)
+    #: The tables that the analyst's chapters declare. No risk rests on them.
+    own: dict[str, Table] = field(default_factory=dict)
     #: Each table of flights by type with its sizes. The months of a trend share them.
     _fleets: dict[str, pd.DataFrame] = field(default_factory=dict)
 
@@ -69,6 +73,10 @@ class Data:
             for kind, read in _READERS.items()
             if (files := edition.files(kind))
         }
+        own = {
+            name: read_own(name, columns, edition.files(name), edition.period)
+            for name, columns in own_tables(edition).items()
+        }
         network = _network(edition, tables)
         if not (network and network.offered):
             _check_names(edition, network)
@@ -79,7 +87,7 @@ class Data:
             network = flown[0] if flown else narrowed(network, {})
             _check_names(edition, network)
         as_read = {kind: tables[kind] for kind in changed}
-        return cls(edition, tables | changed, network, types, samples, edition.period, as_read)
+        return cls(edition, tables | changed, network, types, samples, edition.period, as_read, own)
 
     def earlier(self, month: Period, *, own_traffic: bool) -> "Data":
         """The data as they stood in an earlier month, with that month's traffic or this one's."""
@@ -103,7 +111,7 @@ class Data:
     @cached_property
     def ledgers(self) -> dict[str, Ledger]:
         flown = {kind: sample.traffic.ledger for kind, sample in self.samples.items()}
-        return flown | {kind: table.ledger for kind, table in self.tables.items()}
+        return flown | {kind: table.ledger for kind, table in (self.tables | self.own).items()}
 
     def on_routes(self, settings: Settings) -> Sample | None:
         """A case's flights, if their times at fixes are known."""

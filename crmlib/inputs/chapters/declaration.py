@@ -2,28 +2,59 @@
 
 import glob
 import json
+import math
 import re
 from functools import cache
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import yaml
-from pydantic import Field, PrivateAttr, ValidationError
+from pydantic import AfterValidator, BeforeValidator, Field, PrivateAttr, ValidationError
 
 from crmlib import shipped
-from crmlib.errors import InputError
+from crmlib.errors import InputError, suggest
+from crmlib.inputs.chapters.toc import Toc
 from crmlib.inputs.edition.loading import explain
-from crmlib.inputs.edition.schema import Model
+from crmlib.inputs.edition.schema import Mistake, Model
+from crmlib.inputs.edition.settings import Edition
 from crmlib.inputs.edition.workspace import read_yaml
+from crmlib.models.units import METRES_PER_FOOT, METRES_PER_NM
 
 #: Where a workspace records the chapters that it was given. Those made by 0.1 have no such file.
 ORIGIN = Path("chapters/.origin.json")
+#: The sizes of units that convert into each other.
+UNITS: tuple[dict[str, float], ...] = (
+    {"s": 1, "min": 60, "h": 3600},
+    {"m": 1, "ft": METRES_PER_FOOT, "km": 1000, "nm": METRES_PER_NM},
+)
 _FIRST_CHAPTERS = ("summary", "airspace", "lateral", "longitudinal", "vertical", "whatif", "data")
 #: The fingerprint of the summary of 0.1, which stays in the origin through every upgrade.
 _FIRST_SUMMARY = "3034db7e3fb765ac4a81f22bb5d8bd86"
 _FRONT_MATTER = re.compile(r"---\n(.*?\n)---\n", re.DOTALL)
 _TITLE = re.compile(r"^# +(.*\S)", re.MULTILINE)
 _Name = Annotated[str, Field(pattern=r"^[\w-]+$")]
+
+
+class OwnColumn(Model):
+    """A column of a chapter's own table. Its kind alone may stand in its place."""
+
+    kind: Literal["text", "name", "number", "count", "date", "month", "time", "level", "yes-no"]
+    headings: list[str] = Field([])
+    required: bool = True
+    unit: Literal["s", "min", "h", "m", "ft", "km", "nm"] | None = None
+    least: float | None = None
+    most: float = math.inf
+
+
+def _usable(columns: dict[str, OwnColumn]) -> dict[str, OwnColumn]:
+    for name in columns.keys() & {"file", "sheet", "row"}:
+        raise Mistake(f"'{name}' is kept for where a row came from", "Rename the column.", name)
+    if not any(column.required for column in columns.values()):
+        raise Mistake("no column is required", "Require one, by which the table can be found.")
+    return columns
+
+
+_Column = Annotated[OwnColumn, BeforeValidator(lambda c: {"kind": c} if isinstance(c, str) else c)]
 
 
 class Declaration(Model):
@@ -38,6 +69,7 @@ class Declaration(Model):
     numbered: bool = True
     reads: list[str] | None = None
     shows_texts: bool = False
+    inputs: dict[_Name, Annotated[dict[_Name, _Column], AfterValidator(_usable)]] = Field({})
 
     _path: Path = PrivateAttr(Path())
 
@@ -68,6 +100,24 @@ def declared(path: Path, root: Path = shipped.ROOT) -> Declaration:
         raise InputError(path, f"metadata ({place})", problem, cure) from None
     declaration._path = path
     return declaration
+
+
+def own_tables(edition: Edition) -> dict[str, dict[str, OwnColumn]]:
+    """The columns of each of an edition's `own_inputs`. A chapter in the contents has first say."""
+    toc, tables = Toc.near(edition.path.parent), dict[str, dict[str, OwnColumn]]()
+    if not edition.own_inputs:
+        return {}
+    listed = list(toc.chapters().values())
+    for path in (*listed, *sorted(toc.folder.glob("*.ipynb"))):
+        chapter = declared(path, toc.root)
+        for name, columns in chapter.inputs.items():
+            if tables.setdefault(name, columns) != columns and path in listed:
+                problem = "another chapter gives this table other columns"
+                raise chapter.error(f"inputs.{name}", problem, "Declare it in one chapter only.")
+    for name in edition.own_inputs.keys() - tables.keys():
+        cure = suggest(name, tables) if tables else "Declare it in a chapter's metadata."
+        raise edition.error(("own_inputs", name), f"no chapter declares a table '{name}'", cure)
+    return {name: tables[name] for name in edition.own_inputs}
 
 
 def _parts(path: Path) -> tuple[Any, set[str], str]:

@@ -190,6 +190,9 @@ class Edition(Model):
     text: Text = Field(Text(), description="The agency's own words.")
     previous: Previous | None = Field(None, description="The previous report.")
     inputs: Inputs = Field(Inputs(), description="The input files.")
+    own_inputs: dict[str, Sources] = Field(
+        {}, description="The files of each table that [a chapter declares](own-chapters.md)."
+    )
     columns: dict[str, str] = Field(
         {}, description="Headings that are not recognised, for all inputs: `{entry_fix: PT1}`."
     )
@@ -316,7 +319,7 @@ class Edition(Model):
 
     def is_monthly(self, kind: str) -> bool:
         """Whether an input has files of its own for each month."""
-        named = any("{period}" in source.path for source in getattr(self.inputs, kind))
+        named = any("{period}" in source.path for source in self._sources(kind))
         return named and (kind in _REPORTED or self.sample_period is None)
 
     @model_validator(mode="after")
@@ -336,6 +339,13 @@ class Edition(Model):
         if self.approvals and not (self.inputs.traffic or self.inputs.tracks):
             cure = "Add 'traffic:' or 'tracks:' under 'inputs'."
             raise Mistake("the audit has no flights to check", cure, "approvals")
+        return self
+
+    @model_validator(mode="after")
+    def _own_inputs_have_names_of_their_own(self) -> Self:
+        for name in self.own_inputs.keys() & {"edition", *Inputs.model_fields}:
+            cure = "Move it under 'inputs', or rename your table."
+            raise Mistake(f"'{name}' is one of crmbook's inputs", cure, "own_inputs")
         return self
 
     def at(self, period: Period | str | None) -> "Edition":
@@ -365,12 +375,13 @@ class Edition(Model):
         file, unless `months` asks for whatever there is of other months.
         """
         folder, found = self.path.parent, dict[Path, InputFile]()
-        for index, source in enumerate(getattr(self.inputs, kind)):
+        for index, source in enumerate(self._sources(kind)):
             needed = months or self._months_of(kind)
             paths = source.find(folder, needed)
             if months is None and not paths:
                 name = source.path.replace("{period}", str(needed))
-                raise self.error(("inputs", kind, index), f"no file matches '{name}'", _RELATIVE)
+                group = "own_inputs" if kind in self.own_inputs else "inputs"
+                raise self.error((group, kind, index), f"no file matches '{name}'", _RELATIVE)
             source = source.model_copy(update={"columns": {**self.columns, **source.columns}})
             if kind == "routes":
                 paths += [other for path in paths for other in companions(path)]
@@ -378,18 +389,21 @@ class Edition(Model):
                 found.setdefault(path.resolve(), InputFile(path, _spelt(path, folder), source))
         return list(found.values())
 
+    def _sources(self, kind: str) -> Sources:
+        return self.own_inputs[kind] if kind in self.own_inputs else getattr(self.inputs, kind)
+
     def _months_of(self, kind: str) -> Period:
         if kind in _REPORTED:
             cases = self.cases("lateral")
             longest = max([12, len(self.period), *(case.monitoring_months for case in cases)])
             return self.period.rolling(longest + TREND_MONTHS - 1)
-        return self.traffic_period
+        return self.period if kind in self.own_inputs else self.traffic_period
 
     def dependencies(self) -> list[Path]:
         """Every file that the book of this edition and period is made from, images aside."""
         trend = self.period.rolling(max(TREND_MONTHS, len(self.period)))
         paths = [self.path]
-        for kind in Inputs.model_fields:
+        for kind in (*Inputs.model_fields, *self.own_inputs):
             paths += [file.path for file in self.files(kind)]
             if self.sample_period is None:
                 paths += [file.path for file in self.files(kind, trend)]

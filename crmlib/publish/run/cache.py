@@ -7,7 +7,7 @@ from pathlib import Path
 
 import crmlib
 from crmlib import shipped
-from crmlib.inputs.chapters.declaration import declared
+from crmlib.inputs.chapters.declaration import declared, own_tables
 from crmlib.inputs.edition.settings import Edition
 from crmlib.publish.contents import Contents
 from crmlib.publish.run.digests import digest, digests, key_of
@@ -40,7 +40,10 @@ class Fingerprints:
     def keys(self, edition: Edition | None, contents: Contents, region: str = "") -> Keys:
         """`region` is the results of a regional report."""
         if edition:
-            shown, identity = shown_files(edition), [edition.sha256, edition.period]
+            shown, identity = (
+                shown_files(edition),
+                [edition.sha256, edition.period, own_tables(edition)],
+            )
             inputs = [path for path in edition.dependencies() if path not in shown]
         else:  # The course works its examples on the editions that ship.
             shown, identity, inputs = [], [], _shipped_inputs()

@@ -47,7 +47,6 @@ def test_code_unfolds_and_figures_follow_the_theme(browser, demo_book):
         page.wait_for_function(f"({INK})() == 'rgb(34, 40, 50)'")
 
 
-@pytest.mark.slow
 def test_search_finds_and_quotes_a_page_and_shows_names_as_typed(browser, analysts_book):
     with visit(browser, address(analysts_book, "search") + "?q=storms") as page:
         found = page.locator("ul.search li").first

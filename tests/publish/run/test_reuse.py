@@ -1,40 +1,35 @@
 """What a build takes from the last one, and from the chapter that ran before in its kernel."""
 
 import os
-import random
+import shutil
 from contextlib import closing
-from unittest.mock import Mock
+from unittest.mock import Mock, patch
 
 import nbformat
 import pandas as pd
-import plotly.express as px
 import pytest
 from PIL import Image
 
+from crmlib import shipped
 from crmlib.inputs.edition.loading import load_edition
 from crmlib.publish.book import Builder, Job
 from crmlib.publish.contents import Contents
 from crmlib.publish.failure import BuildError
-from crmlib.publish.run.digests import unchanged
-from crmlib.publish.run.isolation import Settings
 from crmlib.publish.run.kernels import Kernels
 from crmlib.publish.run.store import ENVIRONMENT_VARIABLE, Store, open_store
-from crmlib.report import kit, style
 from tests.support.books import contents_of, edit_edition, small_workspace
-from tests.support.notebooks import code, markdown, write_notebook
+from tests.support.notebooks import append, code, markdown, write_notebook
 
 OPENING = """from crmlib.report.kit import open_assessment, say, show
 from crmlib.report.prose import agency_text
 assessment = open_assessment(edition, period)"""
-COUNTING = 'open("../../{name}.runs", "a").write(".");'
 
 
 class Workspace:
     """Two chapters, and one method for each kind of thing that an analyst edits."""
 
-    def __init__(self, root, last_line=""):
+    def __init__(self, root):
         self.root, self.edition = root, small_workspace(root)
-        self.opening = f"{OPENING}\n{last_line}"
         self.fleet = (root / "data/fleet.csv").read_text(encoding="utf-8")
         self.words = dict.fromkeys(("prose", "code", "heading", "tables"), 0)
         edit_edition(self.edition, text={"introduction": "words.md"}, intervals={"enabled": False})
@@ -50,9 +45,10 @@ class Workspace:
         write_notebook(
             self.root / "chapters/paper.ipynb",
             markdown(f"# Paper\n\nSentence {words['prose']}. See [Table](#tab-last)."),
-            *(given, code(self.opening.format(name="paper"))),
+            *(given, code(OPENING)),
             code("show(agency_text(assessment, 'introduction'))"),
             code(f"say(str({words['code']}), str(assessment.verdicts()[0].risk))"),
+            crmbook={"reads": []},
         )
         table = "Table: Counts\n\n{}| a |\n|---|\n| 1 |"
         write_notebook(
@@ -60,8 +56,9 @@ class Workspace:
             markdown(f"# Mine {words['heading']}\n\n![Cover](cover.png)"),
             *[markdown(table.format(""))] * words["tables"],
             markdown(table.format("(tab-last)=\n")),
-            *(given, code(self.opening.format(name="mine"))),
-            code("import pandas as pd\nsay(str(pd.read_csv('own' + '.csv').iloc[0, 0]))"),
+            *(given, code(OPENING)),
+            code("import pandas as pd\nsay(str(pd.read_csv('own.csv').iloc[0, 0]))"),
+            crmbook={"reads": ["*.csv"]},
         )
 
     EDITS = (
@@ -85,68 +82,86 @@ class Workspace:
 
     def build(self, builder, out="book", force=False):
         """The chapters that had to run."""
-        before, builder.force = self.runs(), force
+        builder.force, kernels = force, builder._kernels
         builder.fingerprints.forget()
-        builder.build(Job(load_edition(self.edition), Contents(self.root), self.root / out))
-        return sorted(name for name, _ in self.runs() - before)
+        with patch.object(kernels, "submit", wraps=kernels.submit) as submit:
+            builder.build(Job(load_edition(self.edition), Contents(self.root), self.root / out))
+        return sorted(call.args[0].stem for call in submit.call_args_list)
 
-    def runs(self):
-        return {(path.stem, path.read_text()) for path in self.root.parent.glob("*.runs")}
+    def manuscript(self):
+        return (self.root / "book/manuscript.txt").read_text(encoding="utf-8")
 
 
 @pytest.fixture(scope="module")
 def builder():
-    with closing(Builder(["html"], Mock())) as builder:
+    def write(job, book, formats, work):
+        """Stands in for the formats, which are made of this alone and take far longer."""
+        made = repr(book) + (work / "book/results.json").read_text(encoding="utf-8")
+        (work / "book/manuscript.txt").write_text(made, encoding="utf-8")
+        return []
+
+    with closing(Builder(["html"], Mock())) as builder, patch.object(builder, "_write", write):
         yield builder
 
 
-def write_manuscript(self, job, book, formats, work, store):
-    """Stands in for the formats, which are made of this alone and take far longer."""
-    (work / "book/manuscript.txt").write_text(repr(book), encoding="utf-8")
-    return []
-
-
-def test_after_any_edits_the_book_equals_a_forced_builds(tmp_path, builder, monkeypatch):
-    workspace, chance = Workspace(tmp_path / "work"), random.Random(2025)
-
-    def book_after(edits):
-        for edit, value in edits:
-            edit(workspace, value)
-        workspace.build(builder)
-        workspace.build(builder, "forced", force=True)
-        book, forced = (contents_of(workspace.root / name) for name in ("book", "forced"))
-        assert [name for name in book | forced if book.get(name) != forced.get(name)] == []
-        return book
-
-    def several():
-        return [(edit, chance.randrange(2)) for edit in chance.sample(workspace.EDITS, 5)]
-
-    with monkeypatch.context() as patch:
-        patch.setattr(Builder, "_write", write_manuscript)
-        books = [book_after([])]
-        for edit in chance.sample(workspace.EDITS, len(workspace.EDITS)):
-            books.append(book_after([(edit, 1)]))
-            assert books[-1] != books[-2]
-        for _ in range(2):  # These undo some of those.
-            book_after(several())
-    workspace.chapters(prose=2)
+def test_after_any_edit_the_book_equals_a_forced_builds(tmp_path, builder):
+    workspace, books = Workspace(tmp_path), []
     workspace.build(builder)
-    assert "html/index.html" in book_after([(edit, 3) for edit in workspace.EDITS[:3]])
+    for edit in workspace.EDITS:
+        books.append(workspace.manuscript())
+        edit(workspace, 1)
+        workspace.build(builder)
+        assert workspace.manuscript() not in books
+    workspace.build(builder, "forced", force=True)
+    assert contents_of(tmp_path / "book") == contents_of(tmp_path / "forced")
 
 
-def test_only_what_an_edit_touches_is_done_again(tmp_path, builder, monkeypatch):
-    monkeypatch.setattr(Builder, "_write", write_manuscript)
-    workspace = Workspace(tmp_path / "work", COUNTING)
+def test_only_what_an_edit_touches_is_done_again(tmp_path, builder):
+    workspace = Workspace(tmp_path)
     assert workspace.build(builder) == ["mine", "paper"]
-    monkeypatch.setattr("crmlib.assessment.assess.assess", None)
-    workspace.chapters(prose=1)
+    with patch("crmlib.assessment.assess.assess", None):
+        workspace.chapters(prose=1)
+        assert workspace.build(builder) == []
+        workspace.chapters(code=1)
+        assert workspace.build(builder) == ["paper"]
+        workspace.write("chapters/own.csv", "storms\n7\n")
+        assert workspace.build(builder) == ["mine"]
+
+
+def test_shipped_code_is_reused_and_edited_code_runs_every_time(tmp_path, builder):
+    workspace = Workspace(tmp_path)
+    for name in ("summary", "data"):
+        shutil.copy(shipped.ROOT / f"chapters/{name}.ipynb", tmp_path / "chapters")
+    (tmp_path / "chapters/data.ipynb").rename(renamed := tmp_path / "chapters/inputs.ipynb")
+    workspace.write("_toc.yml", "root: chapters/summary\nchapters: [file: chapters/inputs]")
+    assert workspace.build(builder) == ["inputs", "summary"]
+    append(renamed, markdown("Our own remark."))
     assert workspace.build(builder) == []
-    workspace.chapters(code=1)
-    assert workspace.build(builder) == ["paper"]
-    workspace.write("chapters/own.csv", "storms\n7\n")
-    assert workspace.build(builder) == ["mine"]
     workspace.write("params/words.md", "Other words.")
-    assert workspace.build(builder) == ["paper"]
+    assert workspace.build(builder) == ["summary"]
+    assert "Other words." in workspace.manuscript()
+    append(renamed, code("print(1)"))
+    assert workspace.build(builder) == workspace.build(builder) == ["inputs"]
+
+
+@pytest.mark.parametrize("declaration", [{}, {"reads": ["helper.py", "parts"]}])
+def test_a_folder_of_parquet_files_or_a_helper_never_gives_a_stale_page(
+    tmp_path, builder, declaration
+):
+    workspace, parts = Workspace(tmp_path), tmp_path / "chapters/parts/month=1"
+    cell = code("import helper\nprint('Total', helper.total())")
+    write_notebook(tmp_path / "chapters/paper.ipynb", cell, crmbook=declaration)
+    workspace.write("_toc.yml", "root: chapters/paper")
+    helper = "import pandas\ntotal = lambda: pandas.read_parquet('parts').n.sum()"
+    workspace.write("chapters/helper.py", helper)
+    parts.mkdir(parents=True)
+    for name, n, total in (("a", 1, 1), ("b", 20, 21), ("a", 300, 320)):
+        pd.DataFrame({"n": [n]}).to_parquet(parts / f"{name}.parquet")
+        workspace.build(builder)
+        assert f"Total {total}'" in workspace.manuscript()
+    assert workspace.build(builder) == ([] if declaration else ["paper"])
+    with patch("crmlib.publish.run.cache.date"), patch("crmlib.publish.run.execution.date"):
+        assert workspace.build(builder) == ["paper"]  # It is another day.
 
 
 @pytest.fixture(scope="module")
@@ -157,12 +172,12 @@ def kernels():
 
 @pytest.fixture
 def run(kernels, tmp_path):
-    """Runs cells in the one kernel. Gives what they printed, and what they read."""
+    """Runs cells in the one kernel, and gives what they printed."""
 
-    def run(*cells):
+    def run(*cells, as_shipped=False):
         notebook = nbformat.v4.new_notebook(cells=list(map(code, cells)))
-        done = kernels.submit(tmp_path / "chapter.ipynb", notebook, {}, {}).result()
-        return "".join(out.get("text", "") for c in done.cells for out in c.outputs), done.read
+        ran, _ = kernels.submit(tmp_path / "chapter.ipynb", notebook, {}, {}, as_shipped).result()
+        return "".join(out.get("text", "") for cell in ran for out in cell.outputs)
 
     return run
 
@@ -173,73 +188,28 @@ print("left" in dir(), pd.options.display.precision, px.bar(y=[1]).data[0].marke
 
 
 def test_a_chapter_sees_nothing_of_the_one_before(run):
-    fresh, _ = run(LOOK)
-    for change in ("left = 1; style.use()", "pd.set_option('display.precision', 2)"):
-        assert run(LOOK, change, LOOK)[0] != fresh * 2
-        assert run(LOOK)[0] == fresh
+    fresh = "False 6 #636efa\n"  # The defaults of pandas and plotly.
+    assert fresh not in run("left = 1; import pandas; pandas.options.display.precision = 2", LOOK)
+    assert run(LOOK, "left = 1; style.use()", as_shipped=True) == fresh
+    assert run(LOOK, as_shipped=True) == fresh
+
+
+def test_a_kernel_is_kept_only_after_a_shipped_chapter(run):
+    which = "import os\nprint(os.getpid())"
+    assert run(which, as_shipped=True) == run(which) != run(which, as_shipped=True)
 
 
 @pytest.mark.parametrize(
-    "change",
+    ("cell", "message"),
     [
-        lambda patch: patch.setattr(style, "HEIGHT", 1),
-        lambda patch: patch.setattr(kit, "number", repr),
-        lambda patch: patch.setattr(pd.DataFrame, "mine", 1, raising=False),
-        lambda patch: patch.setattr(px.defaults, "width", 1),
-        lambda patch: patch.setitem(style._AXIS, "ticks", ""),
-        lambda patch: patch.setenv("TZ", "Asia/Colombo"),
+        ("import sys; sys.exit()", "cell 2: it calls exit"),
+        ("exit()", "cell 2: it calls exit"),
+        ("import os; os._exit(1)", "its kernel died"),
     ],
 )
-def test_a_changed_library_is_noticed(change):
-    settings = Settings([])
-    assert settings.are_unchanged()
-    with pytest.MonkeyPatch.context() as patch:
-        change(patch)
-        assert not settings.are_unchanged()
-
-
-def test_a_kernel_is_kept_after_a_chapter_like_those_that_ship(run):
-    which = "from crmlib.report import opening, style\nstyle.use()\nprint(opening.os.getpid())"
-    assert run(which)[0] == run(which)[0]
-
-
-def test_every_way_of_reading_is_recorded(run, tmp_path):
-    (tmp_path / "returns").mkdir()
-    for name in ("helpers.py", "named.bin", "by-python.txt"):
-        (tmp_path / name).write_text("", encoding="utf-8")
-    _, read = run(
-        "import helpers, os\nfrom pathlib import Path",
-        "list(Path('returns').glob('*.csv')), Path('later' + '.csv').exists()",
-        "for_a_compiled_library = 'named.bin'\nPath('by-python' + '.txt').read_text()",
-        "Path('drawn.svg').write_text('<svg/>')",
-    )
-    assert unchanged(read)
-    for name in ("helpers.py", "named.bin", "by-python.txt", "returns/a.csv", "later.csv"):
-        path, existed = tmp_path / name, (tmp_path / name).exists()
-        path.write_text("changed", encoding="utf-8")
-        assert not unchanged(read), name
-        path.write_text("", encoding="utf-8") if existed else path.unlink()
-    assert unchanged(read)
-    (tmp_path / "drawn.svg").unlink()
-    assert not unchanged(read)
-
-
-@pytest.mark.parametrize(
-    "cell",
-    [
-        "import pandas as pd\npd.Timestamp.today()",
-        "n = open('count').read()\nopen('count', 'w').write(n)",
-    ],
-)
-def test_what_no_digest_can_vouch_for_is_never_reused(run, tmp_path, cell):
-    (tmp_path / "count").touch()
-    assert not unchanged(run(cell)[1])
-
-
-def test_a_kernel_that_dies_fails_only_its_chapter_and_a_database_is_never_vouched_for(run):
-    with pytest.raises(BuildError, match="its kernel died"):
-        run("import os\nos._exit(1)")
-    assert not unchanged(run("import sqlite3\nsqlite3.connect(':memory:')")[1])
+def test_a_chapter_that_stops_early_fails(run, cell, message):
+    with pytest.raises(BuildError, match=message):
+        run("print('First')", cell, "print('Last')")
 
 
 def test_nothing_is_kept_once_a_source_was_saved_during_the_build(tmp_path):
