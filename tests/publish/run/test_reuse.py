@@ -47,7 +47,8 @@ class Workspace:
             markdown(f"# Paper\n\nSentence {words['prose']}. See [Table](#tab-last)."),
             *(given, code(OPENING)),
             code("show(agency_text(assessment, 'introduction'))"),
-            code(f"say(str({words['code']}), str(assessment.verdicts()[0].risk))"),
+            code(f"say(str({words['code']}), assessment.edition.region)"),
+            code("say(str(assessment.data.ledgers['fleet'].rows))"),
             crmbook={"reads": []},
         )
         table = "Table: Counts\n\n{}| a |\n|---|\n| 1 |"
@@ -96,8 +97,7 @@ class Workspace:
 def builder():
     def write(job, book, formats, work):
         """Stands in for the formats, which are made of this alone and take far longer."""
-        made = repr(book) + (work / "book/results.json").read_text(encoding="utf-8")
-        (work / "book/manuscript.txt").write_text(made, encoding="utf-8")
+        (work / "book/manuscript.txt").write_text(repr(book), encoding="utf-8")
         return []
 
     with closing(Builder(["html"], Mock())) as builder, patch.object(builder, "_write", write):
@@ -107,11 +107,11 @@ def builder():
 def test_after_any_edit_the_book_equals_a_forced_builds(tmp_path, builder):
     workspace, books = Workspace(tmp_path), []
     workspace.build(builder)
-    for edit in workspace.EDITS:
+    for number, edit in enumerate(workspace.EDITS):
         books.append(workspace.manuscript())
         edit(workspace, 1)
         workspace.build(builder)
-        assert workspace.manuscript() not in books
+        assert workspace.manuscript() not in books, number
     workspace.build(builder, "forced", force=True)
     assert contents_of(tmp_path / "book") == contents_of(tmp_path / "forced")
 
