@@ -51,10 +51,10 @@ class Fingerprints:
         settings = [contents.config, contents.toc, *contents.extras(), *_local_extensions(contents)]
         pages: list[object] = [*self._of([*settings, *notebooks])]
         assessment = key_of(identity, region, self._of(inputs), self._software)
-        declarations = {str(path): declared(path, contents.root) for path in notebooks}
-        for one in declarations.values():
+        declarations = [declared(path, contents.root) for path in notebooks]
+        for one in declarations:
             pages += [] if one.reads is None else [*self._of(one.files()), date.today()]
-        outline = key_of(assessment, self._of(shown), contents, declarations)
+        outline = key_of(assessment, self._of(shown), contents, notebooks, declarations)
         return Keys(assessment, outline, key_of(outline, pages, contents.unlisted()))
 
     def are_steady(self) -> bool:
