@@ -1,6 +1,7 @@
 """The results file. Its keys are a public contract: add to them, and change none."""
 
 import platform
+import re
 from functools import cache
 from importlib import metadata
 from typing import Any
@@ -8,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 import crmlib
-from crmlib.assessment.core.case import Case, Section, Verdict, worst
+from crmlib.assessment.core.case import Case, Section, Verdict, common_doubt, standing_of, worst
 from crmlib.assessment.core.doubt import Doubt
 from crmlib.assessment.core.parameters import Parameter
 from crmlib.assessment.doubts.sample import unusable_share
@@ -25,11 +26,6 @@ _PACKAGES = (
     *("papermill", "jupyter-book", "typst"),
 )
 _MOST_EVENTS = 500
-_VERTICAL_PARTS = [
-    f"{kind}_risk{where}"
-    for kind in ("technical", "operational")
-    for where in ("", "_same_route", "_crossing")
-]
 
 
 @cache
@@ -61,7 +57,7 @@ def quotable(results: dict[str, Any], prefix: str = "") -> dict[str, Any]:
         name = f"{prefix}{key}"
         if key == "cases":
             found |= quotable({case["name"]: case for case in value}, f"{name}.")
-        elif key.endswith("interval"):
+        elif re.fullmatch(r"(\w+_)?interval(_pooled|_encounter)?", key):
             found[f"{name}.low"], found[f"{name}.high"] = value or (None, None)
         elif isinstance(value, dict):
             found |= quotable(value, f"{name}.") | (
@@ -95,7 +91,7 @@ def of_section(section: Section) -> dict[str, Any]:
     found = _case(highest)
     if highest.name is None:
         return found
-    for part in highest.targets:
+    for part in (*highest.targets, *highest.side_by_side):
         risk, case = section.risk(part), section.highest(part)
         interval = case.intervals.get(part) if risk is not None else None
         found |= {part: risk, part.replace("risk", "interval"): as_list(interval)}
@@ -114,12 +110,18 @@ def _standing(of: Case | Section) -> dict[str, Any]:
 def _technical(lines: list[Verdict]) -> dict[str, Any]:
     """The verdict on the technical risk of some cases together."""
     verdict = worst([str(line.verdict) for line in lines])
-    line = max((line for line in lines if line.verdict == verdict), key=lambda one: bool(one.doubt))
-    return {"technical_verdict": verdict, "technical_standing": line.standing}
+    standing = standing_of(verdict, common_doubt(verdict, lines))
+    return {"technical_verdict": verdict, "technical_standing": standing}
 
 
 def _doubt(doubt: Doubt) -> dict[str, Any]:
-    found = {"code": doubt.code, "sentence": doubt.sentence, "cure": doubt.cure, "risk": None}
+    found: dict[str, Any] = {
+        "code": doubt.code,
+        "sentence": doubt.sentence,
+        "cure": doubt.cure,
+        "risk": None,
+    }
+    found |= {f"{part}_at_best": risk for part, risk in doubt.at_best.items()}
     return found | doubt.risks | {"material": doubt.material, "answer": doubt.answer}
 
 
@@ -128,7 +130,8 @@ def _case(case: Case) -> dict[str, Any]:
     found |= {"risk": case.risk, "tls": case.settings.tls} | _standing(case)
     found["risk_with_doubts"] = case.risks_against.get("risk")
     found["doubts"] = [_doubt(doubt) for doubt in case.doubts]
-    for part in case.targets:
+    for part in (*case.targets, *case.side_by_side):
+        found[part] = case.risks.get(part)
         found[part.replace("risk", "interval")] = as_list(case.intervals.get(part))
     match case:
         case LateralCase():
@@ -139,10 +142,8 @@ def _case(case: Case) -> dict[str, Any]:
         case OvertakeCase() | AdsCCase():
             found |= _longitudinal(case)
         case VerticalCase():
-            found |= {part: case.risks.get(part) for part in _VERTICAL_PARTS}
-            found["technical_tls"] = case.settings.technical_tls
             found |= _technical(case.verdicts()[:1])
-            found["height_deviations"] = None if case.events is None else len(case.events)
+    found |= case.results()
     parameters = {name: _parameter(one) for name, one in case.parameters.settled.items()}
     return found | {"needs": case.wants(), "parameters": parameters}
 

@@ -100,6 +100,8 @@ GLOSSARY: dict[str, Term] = {
     "crossing_speed_kt": Term("Mean relative speed at a crossing", r"\dot{h}", "kt"),
     "deviation_seconds": Term("Time off level, weighted by overlap", r"\sum P_z(z_i)T_i", "s"),
     "levels_crossed": Term("Levels crossed without clearance", "n_c", ""),
+    "encounter_passings": Term("Weighted passings of the deviating flights", "A", ""),
+    "encounter_crossings": Term("Expected collisions with crossing traffic", "C", ""),
     "passing_frequency_opposite": Term(
         "Passing frequency, opposite direction", r"N_x(\mathrm{opp})", "per h", _VER, 100, True
     ),

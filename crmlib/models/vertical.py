@@ -122,8 +122,9 @@ def operational_overlap(weighted_seconds: Values, flight_hours: Values) -> Value
 
 
 def level_crossing_seconds(aircraft_height_nm: Values, climb_rate_kt: Values) -> Values:
-    """2λz / climb rate: the time at Pz(0) of passing through one level without clearance.
+    """2λz / climb rate: the time in vertical overlap while passing through one level.
 
-    This is monitoring agencies' usual practice as we recall it, not checked against an ICAO text.
+    It takes no factor Pz(0): the aircraft sweeps across whoever is there, whatever their errors.
+    The term is derived, and has not been checked against an ICAO text.
     """
     return 2 * aircraft_height_nm / climb_rate_kt * SECONDS_PER_HOUR

@@ -31,6 +31,9 @@ class Tallies:
     crossed: pd.DataFrame
     #: Each deviation_nm measured against a route.
     deviations: pd.DataFrame
+    #: The flights' ways in straight pieces of a minute or two, with the columns of their legs. Of a
+    #: large sample, only some flights have them.
+    pieces: pd.DataFrame
     #: For a map: places, each with the minutes of flight that it stands for.
     positions: pd.DataFrame
     #: Of all the tracks: unjoined_hours between reports that made no leg, sparse_hours between
@@ -47,7 +50,7 @@ class Tallies:
                 chosen &= _chosen(upper, routes, levels)
             return frame[chosen].reset_index(drop=True)
 
-        names = ("flown", "passed", "crossed", "deviations")
+        names = ("flown", "passed", "crossed", "deviations", "pieces")
         return replace(self, **{name: part(getattr(self, name)) for name in names})
 
 
@@ -81,6 +84,8 @@ class Traffic:
     legs: pd.DataFrame
     fix_times: pd.DataFrame
     tallies: Tallies | None = None
+    #: Each FIR that sent records, with the two fixes of each segment that they cover.
+    fir_segments: frozenset[tuple[str, frozenset[str]]] = frozenset()
 
     @property
     def hours(self) -> float:
@@ -105,12 +110,15 @@ class Traffic:
             frame.assign(flight=number[frame["flight"].to_numpy()]) if len(frame) else frame
             for frame in (legs, fix_times)
         )
+        if tallies := self.tallies and self.tallies.select(routes, flight_levels):
+            pieces = tallies.pieces.assign(flight=number[tallies.pieces["flight"].to_numpy()])
+            tallies = replace(tallies, pieces=pieces)
         return replace(
             self,
             flights=self.flights[kept].reset_index(drop=True),
             legs=legs.reset_index(drop=True),
             fix_times=fix_times.reset_index(drop=True),
-            tallies=self.tallies and self.tallies.select(routes, flight_levels),
+            tallies=tallies,
         )
 
     def __repr__(self) -> str:

@@ -1,12 +1,12 @@
 """What the cases of all three sections have in common."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar, Self
 
 from crmlib.assessment.core import resampling
-from crmlib.assessment.core.doubt import FIRM, PROVISIONAL, Doubt, deciding
+from crmlib.assessment.core.doubt import FIRM, PROVISIONAL, Doubt, clearing, deciding
 from crmlib.assessment.core.parameters import Parameters, Scale
 from crmlib.assessment.core.resampling import Draws
 from crmlib.inputs.edition.settings import Intervals
@@ -29,18 +29,23 @@ def worst(verdicts: list[str]) -> str:
     return next(verdict for verdict in (ABOVE, NOT_ASSESSED, BELOW) if verdict in verdicts)
 
 
-def _standing(verdict: str | None, doubt: Doubt | None) -> str | None:
-    """A doubt can only raise a risk, so a breach stands."""
+def standing_of(verdict: str | None, doubt: Doubt | None) -> str | None:
     if verdict in (None, NOT_ASSESSED):
         return None
-    return PROVISIONAL if verdict == BELOW and doubt else FIRM
+    return PROVISIONAL if doubt else FIRM
+
+
+def common_doubt(verdict: str, lines: Iterable[Any]) -> Doubt | None:
+    """The doubt on a verdict that several give together. One firm breach makes it firm."""
+    doubts = [line.doubt for line in lines if line.verdict == verdict]
+    return None if verdict == ABOVE and not all(doubts) else next(filter(None, doubts), None)
 
 
 @dataclass(frozen=True)
 class Verdict:
     """One line of the risk table. A part of a risk may have no target, and so no verdict.
 
-    `doubt` is the one that keeps a risk below its target from being firm.
+    `doubt` is the one that keeps the verdict from being firm.
     """
 
     key: str
@@ -59,7 +64,7 @@ class Verdict:
 
     @property
     def standing(self) -> str | None:
-        return _standing(self.verdict, self.doubt)
+        return standing_of(self.verdict, self.doubt)
 
     @property
     def standing_in_words(self) -> str:
@@ -81,6 +86,8 @@ class Case(ABC):
     section: ClassVar[str]
     #: The parameters that `formula` reads. The others act through these.
     direct: ClassVar[tuple[str, ...]]
+    #: Risks that the results give with their intervals, besides those of the risk table.
+    side_by_side: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, evidence: Any, settings: Any, scale: Scale | None = None) -> None:
         self.evidence, self.settings = evidence, settings
@@ -107,6 +114,10 @@ class Case(ABC):
     @abstractmethod
     def resampled(self, draws: Draws) -> dict[str, Values]:
         """Draws of those direct parameters that were estimated from a sample."""
+
+    def results(self) -> dict[str, Any]:
+        """The entries of the results file that only this kind of case has."""
+        return {}
 
     def values(self) -> dict[str, Values]:
         """The direct parameters. One that is absent and not missed multiplies zero, so is 1."""
@@ -167,21 +178,21 @@ class Case(ABC):
         )
 
     def doubt_on(self, part: str) -> Doubt | None:
-        """The doubt that makes this risk's 'Below TLS' provisional, if any does."""
-        tls = self.targets[part]
-        if not tls or judge(self.risks.get(part), tls) != BELOW:
+        """The doubt that makes this risk's verdict provisional, if any does."""
+        if not (tls := self.targets[part]) or part not in self.risks:
             return None
+        if self.risks[part] > tls:
+            return clearing(self.doubts, part)
         return deciding(self.doubts, part, self.risks_against.get(part, 0.0), tls)
 
     @property
     def doubt(self) -> Doubt | None:
         """The doubt that makes the case's verdict provisional, if any does."""
-        found = filter(None, map(self.doubt_on, reversed(self.targets)))
-        return next(found, None) if self.verdict == BELOW else None
+        return common_doubt(self.verdict, reversed(self.verdicts()))
 
     @property
     def standing(self) -> str | None:
-        return _standing(self.verdict, self.doubt)
+        return standing_of(self.verdict, self.doubt)
 
     def wants(self) -> list[str]:
         """For each thing that is lacking, a sentence that says what would supply it."""
@@ -208,12 +219,11 @@ class Section:
 
     @property
     def doubt(self) -> Doubt | None:
-        found = (case.doubt for case in (self.highest(), *self.cases) if case.doubt)
-        return next(found, None) if self.verdict == BELOW else None
+        return common_doubt(self.verdict, (self.highest(), *self.cases))
 
     @property
     def standing(self) -> str | None:
-        return _standing(self.verdict, self.doubt)
+        return standing_of(self.verdict, self.doubt)
 
     def highest(self, part: str = "risk") -> Any:
         """The case with the highest such risk, or failing any, the highest technical risk."""

@@ -8,7 +8,7 @@ from crmlib.assessment.core.case import Case
 from crmlib.assessment.lateral.case import LateralCase
 from crmlib.assessment.longitudinal.ads_c import AdsCCase
 from crmlib.assessment.longitudinal.overtake import OvertakeCase
-from crmlib.assessment.vertical.formula import EQUIVALENT, OCCUPANCY, OPPOSITE, SAME
+from crmlib.assessment.vertical.formula import EQUIVALENT, MET, OCCUPANCY, OPPOSITE, SAME
 from crmlib.inputs.period import Period
 from crmlib.models.arrays import Values
 
@@ -17,6 +17,7 @@ NOTABLE = 0.02
 #: Two figures for one thing may differ by this factor for harmless reasons.
 AGREEMENT = 1.25
 FEW_PAIRS = 30
+SMALL_SAMPLE = "small-sample"
 HOURS = "annual_flight_hours"
 
 
@@ -62,12 +63,14 @@ class Finding:
     operational: bool = False
     #: Whether sound data often show as much. It is then a doubt only where it tips a verdict.
     slight: bool = False
+    #: In place of a bound: how low each risk could be. It is a doubt only on a breach.
+    at_best: Mapping[str, float] = field(default_factory=dict)
 
 
 def small_sample(case: Case, detail: str) -> Finding:
     """An interval says how little is known. Without one, nothing does."""
     said = f"The sample is small: {detail}"
-    return Finding("small-sample", said, "Assess more traffic.", material=not case.intervals)
+    return Finding(SMALL_SAMPLE, said, "Assess more traffic.", material=not case.intervals)
 
 
 def grows_with_traffic(case: Case) -> list[str]:
@@ -81,7 +84,8 @@ def grows_with_traffic(case: Case) -> list[str]:
         case AdsCCase():
             return [] if case.settings.initial_separation_nm else ["overlap_hours"]
     given = assumed(EQUIVALENT) or (assumed(OPPOSITE) and assumed(SAME))
-    return [EQUIVALENT, SAME] * (not given) + [OCCUPANCY] * (not assumed(OCCUPANCY))
+    met = [name for name in MET if name in case.parameters]
+    return [EQUIVALENT, SAME] * (not given) + [OCCUPANCY] * (not assumed(OCCUPANCY)) + met
 
 
 def _by_chance(case: Case, flown: float) -> float:

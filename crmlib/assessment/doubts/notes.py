@@ -51,6 +51,14 @@ def _of_case(case: Case) -> Iterator[str]:
             and len(counted.days) < 367
         ):
             yield f"The annual flight hours are fewer than the sample's own {hours:,.0f}."
+        said = {doubt.sentence for doubt in case.doubts}
+        if (both := case.comparison) and both.is_large and both.sentence not in said:
+            yield both.sentence
+        if case.model != case.settings.operational_model and case.risks.get("operational_risk"):
+            yield (
+                "No flights pass 1,000 ft apart, so the pooled model has nothing to stand on. The "
+                "operational risk is that of the encounter model."
+            )
         if "missing_duration_s" in p:
             seconds = p["missing_duration_s"]
             yield f"Height deviations with no duration are assumed to last {seconds:g} s."

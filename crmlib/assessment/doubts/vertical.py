@@ -23,18 +23,22 @@ from crmlib.assessment.doubts.longitudinal import losses_of_separation
 from crmlib.assessment.doubts.returns import misdated, stray_reports
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.vertical.case import VerticalCase
-from crmlib.assessment.vertical.formula import EQUIVALENT
+from crmlib.assessment.vertical.formula import BY_ENCOUNTER, EQUIVALENT
 from crmlib.assessment.vertical.height_reports import Reports
+from crmlib.assessment.vertical.prices import ENCOUNTER, POOLED, SUMS
+from crmlib.models.arrays import Values
+from crmlib.models.units import LEVEL_SPACING_FT
 from crmlib.traffic.counts.conflicts import HEAD_ON
 from crmlib.words import listed
 
+MODELS = "models-disagree"
 _FEW_HOURS = 1000
 #: Reports that arrive at random leave such a silence less often than this. Up to the second
 #: figure, it is slight.
 _BY_CHANCE, _UNLIKELY = 0.01, 0.05
 #: No flight reaches another level and returns in so few seconds.
 _TOO_BRIEF_S = 10
-_FROM_REPORTS = ("deviation_seconds", "levels_crossed")
+_FROM_REPORTS = (*SUMS[POOLED], *SUMS[ENCOUNTER])
 
 
 def of(data: Data, case: VerticalCase) -> Iterator[Finding]:
@@ -47,9 +51,11 @@ def of(data: Data, case: VerticalCase) -> Iterator[Finding]:
         yield from _silent_months(data, reports)
         yield from _silent_centres(data, reports)
         yield from _durations(data, case, reports)
-        yield from _units(data, reports)
+        yield from _levels_on_the_way(case)
+        yield from _units(data, case, reports)
         yield from _metres(case)
         yield from _hours(case)
+        yield from _other_model(case)
     if len(strays := stray_reports(data, "height_deviations")):
         seconds = float(strays["duration_s"].sum())
         yield misdated(strays, _at_a_level(case, seconds) if seconds else None)
@@ -59,10 +65,15 @@ def _times(factor: float) -> Bound:
     return Bound(scale=dict.fromkeys(_FROM_REPORTS, factor))
 
 
+def _more(case: VerticalCase, seconds: Values = 0.0, levels: Values = 0.0) -> Bound:
+    """Each report with so many more seconds off level, and levels crossed."""
+    parts = case.prices.of(np.asarray(seconds), np.asarray(levels))
+    return Bound(add={name: float(np.sum(part)) for name, part in parts.items()})
+
+
 def _at_a_level(case: VerticalCase, seconds: float) -> Bound | None:
     """So much more time at an occupied level. Unbounded while the flight hours are unknown."""
-    weighted = seconds * case.parameters["same_level_overlap"]
-    return Bound(add={"deviation_seconds": weighted}) if HOURS in case.parameters else None
+    return Bound(add=case.prices.at_a_level(seconds)) if HOURS in case.parameters else None
 
 
 def _passings(data: Data, case: VerticalCase) -> Iterator[Finding]:
@@ -72,7 +83,7 @@ def _passings(data: Data, case: VerticalCase) -> Iterator[Finding]:
     if counted:
         hours = counted.daily["hours"].sum()
         passings = float(counted.daily["opposite"].sum() + counted.daily["same"].sum())
-        if passings < FEW_PAIRS or hours < _FEW_HOURS:
+        if (passings < FEW_PAIRS and not counted.levels_apart) or hours < _FEW_HOURS:
             yield small_sample(
                 case,
                 f"{passings:g} passing{'s' * (passings != 1)} in {hours:,.0f} flight hours. Read "
@@ -201,20 +212,48 @@ def _durations(data: Data, case: VerticalCase, reports: Reports) -> Iterator[Fin
         ("zero-durations", zero, "a duration of 0", "leave blank those that are not known"),
     ):
         if count := int(chosen.sum()):
-            weighted = events.loc[chosen, "overlap"].sum() * 12 / len(reports.covered)
             yield Finding(
                 code,
                 f"{count} of the {len(events)} height deviations give{'s' * (count == 1)} {gives}, "
                 f"and add{'s' * (count == 1)} no risk."
                 + (f" The longest that is known lasted {longest:,.0f} s." if longest else ""),
                 f"Enter the durations, or {cure}.",
-                Bound(add={"deviation_seconds": weighted * longest}) if longest else None,
+                _more(case, seconds=chosen * longest) if longest else None,
                 operational=True,
             )
 
 
-def _units(data: Data, reports: Reports) -> Iterator[Finding]:
-    events = reports.events
+def _levels_on_the_way(case: VerticalCase) -> Iterator[Finding]:
+    """A flight that ends over a level away flew through it, unless it was there all along."""
+    assert case.events is not None
+    events = case.events
+    levels = (np.ceil(events["deviation_ft"].abs() / LEVEL_SPACING_FT) - 1).clip(0).fillna(0)
+    levels = levels.mask(events["crossings_stated"] | events["coordination"], 0)
+    if count := int((levels > 0).sum()):
+        yield Finding(
+            "levels-crossed-not-given",
+            f"{count} of the {len(events)} height deviations went past another level, but "
+            f"give{'s' * (count == 1)} no count of levels crossed.",
+            "Enter the levels crossed, even 0.",
+            _more(case, levels=levels),
+        )
+
+
+def _other_model(case: VerticalCase) -> Iterator[Finding]:
+    if (compared := case.comparison) is None:
+        return
+    cure = "Say which model suits this airspace, and choose it ('operational_model')."
+    if compared.other > compared.judged:
+        switch = Bound(add={BY_ENCOUNTER: 1.0 if case.model == POOLED else -1.0})
+        yield Finding(MODELS, compared.sentence, cure, switch, slight=not compared.is_large)
+    else:
+        total = case.risks.get("technical_risk", 0.0) + compared.other
+        yield Finding(MODELS, compared.sentence, cure, at_best={"risk": total})
+
+
+def _units(data: Data, case: VerticalCase, reports: Reports) -> Iterator[Finding]:
+    assert case.events is not None
+    events = case.events
     seconds = events.loc[(events["deviation_ft"].abs() >= 1000), "duration_s"]
     seconds = seconds[seconds > 0]
     if (data.ledgers["height_deviations"].repairs["kind"] == "Unit assumed").any():
@@ -227,7 +266,7 @@ def _units(data: Data, reports: Reports) -> Iterator[Finding]:
         "duration-unit",
         f"{said} If they are minutes, the operational risk is sixty times too low.",
         "Check the durations, and put their unit in the heading: (s) or (min).",
-        Bound(scale={"deviation_seconds": 60}),
+        _more(case, seconds=59 * events["seconds"]),
     )
 
 

@@ -1,11 +1,12 @@
 """From the findings of every check to each case's doubts, with the analyst's answers."""
 
-from collections.abc import Callable, Iterator
+import math
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 
 from crmlib.assessment.core.case import Case
-from crmlib.assessment.core.doubt import INTERVAL, RAISED_INTERVAL, Doubt
+from crmlib.assessment.core.doubt import INTERVAL, LOW_INTERVAL, RAISED_INTERVAL, Doubt
 from crmlib.assessment.doubts import (
     assumptions,
     lateral,
@@ -16,6 +17,7 @@ from crmlib.assessment.doubts import (
     vertical,
 )
 from crmlib.assessment.doubts.finding import (
+    SMALL_SAMPLE,
     Bound,
     Finding,
     grows_with_traffic,
@@ -25,6 +27,7 @@ from crmlib.assessment.doubts.finding import (
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.studies.change import Previous
 
+_MORE_DATA = "Assess more traffic, or more months of reports."
 _OF_SECTION = {"lateral": lateral.of, "longitudinal": longitudinal.of, "vertical": vertical.of}
 
 
@@ -103,6 +106,8 @@ def _findings(
 def _doubt(case: Case, finding: Finding) -> Doubt | None:
     """The finding as it bears on this case, or None if it could raise none of its risks."""
     risks: dict[str, float | None] = {}
+    if finding.at_best:
+        return _on_a_breach(case, finding.code, finding.sentence, finding.cure, finding.at_best)
     if finding.bound:
         found = risks_under(case, [finding.bound])
         risks |= {part: risk for part, risk in found.items() if risk > case.risks[part] * 1.000001}
@@ -110,7 +115,27 @@ def _doubt(case: Case, finding: Finding) -> Doubt | None:
         spared = "technical_risk" if finding.operational else "operational_risk"
         risks |= {part: None for part in case.targets if part in case.risks and part != spared}
     material = finding.material and not finding.bound
-    return Doubt(finding.code, finding.sentence, finding.cure, risks, material) if risks else None
+    doubt = Doubt(finding.code, finding.sentence, finding.cure, risks, material)
+    if finding.code == SMALL_SAMPLE and material:  # With no interval, it may as well be too high.
+        doubt.at_best.update({part: 0.0 for part in risks if _is_breach(case, part)})
+    return doubt if risks else None
+
+
+def _is_breach(case: Case, part: str) -> bool:
+    return bool((tls := case.targets[part]) and case.risks.get(part, 0) > tls)
+
+
+def _on_a_breach(
+    case: Case, code: str, sentence: str, cure: str, at_best: Mapping[str, float]
+) -> Doubt | None:
+    """A doubt on those risks that are above their targets, and at best would not be."""
+    clears = {
+        part: at_best[part]
+        for part, tls in case.targets.items()
+        if tls and _is_breach(case, part) and at_best.get(part, math.inf) <= tls
+    }
+    worst = {part: case.intervals.get(part, (0, case.risks[part]))[1] for part in clears}
+    return Doubt(code, sentence, cure, {**worst}, at_best=clears) if clears else None
 
 
 def _together(case: Case, findings: list[Finding]) -> dict[str, float]:
@@ -135,9 +160,13 @@ def _of_intervals(case: Case, bounds: list[Bound]) -> Iterator[Doubt]:
             elif risk and (raised := top * whole[part] / risk) > tls:
                 tops[RAISED_INTERVAL][part] = raised
     for code, when, cure in (
-        (INTERVAL, "", "Assess more traffic, or more months of reports."),
+        (INTERVAL, "", _MORE_DATA),
         (RAISED_INTERVAL, " once the lost flights are restored", "Add the flights that are lost."),
     ):
         if tops[code]:
             said = f"The 95% interval reaches above the TLS{when}, so a breach cannot be ruled out."
             yield Doubt(code, said, cure, tops[code])
+    said = "The 95% interval reaches below the TLS, so the breach may be one of chance."
+    lows = {part: low for part, (low, _) in case.intervals.items()}
+    if doubt := _on_a_breach(case, LOW_INTERVAL, said, _MORE_DATA, lows):
+        yield doubt

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
+from crmlib.assessment.core.parameters import Found
 from crmlib.inputs.edition.sections import Settings
 from crmlib.inputs.edition.settings import Edition
 from crmlib.inputs.edition.source import InputFile
@@ -53,6 +54,16 @@ class Sample:
     @cached_property
     def hours(self) -> float:
         return self.traffic.hours
+
+    @property
+    def annual_hours(self) -> Found | None:
+        """The flight hours of twelve months, at the sample's rate."""
+        if not self.hours:
+            return None
+        days = int(np.ptp(self.days)) + 1
+        span = f"{days} whole day{'s' * (days > 1)}"
+        source = f"Scaled up from {self.hours:,.0f} hours, taken as {span}"
+        return Found(self.hours * 365.25 / days, source)
 
     @cached_property
     def flights(self) -> int:

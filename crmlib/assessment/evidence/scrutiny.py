@@ -1,11 +1,37 @@
-"""Reports that a scrutiny group has ruled out. They leave the tables before any is counted."""
+"""Reports that are ruled out, or out of scope. They leave the tables before any is counted."""
 
 from collections.abc import Mapping
 
+import numpy as np
 import pandas as pd
 
 from crmlib.inputs.cells.parsing import fir_key
 from crmlib.inputs.tables.ledger import Table, entries
+
+
+def within_levels(tables: Mapping[str, Table], levels: tuple[int, int]) -> dict[str, Table]:
+    """The height reports, less those that occupied and crossed no level in scope."""
+    if (table := tables.get("height_deviations")) is None:
+        return {}
+    frame = table.frame
+    expected, feet = (frame[name].to_numpy(float) for name in ("expected_level", "deviation_ft"))
+    start, up = np.floor(expected / 10 + 0.5), np.round(feet / 1000, 1)
+    lowest, highest = np.floor(levels[0] / 10 + 0.5), np.floor(levels[1] / 10 + 0.5)
+    stayed = (start + np.ceil(up) >= lowest) & (start + np.floor(up) <= highest)
+    # A report that gives no count has crossed every level on its way, unless it was never there.
+    assumed = np.where(frame["coordination"], 0, np.ceil(abs(up)) - 1)
+    count = np.where(frame["crossings_stated"], frame["levels_crossed"], assumed)
+    ends = np.sort([start + np.sign(up), start + np.sign(up) * count], axis=0)
+    crossed = (count > 0) & (ends[1] >= lowest) & (ends[0] <= highest)
+    out = np.isfinite(start + up) & ~(stayed | crossed | frame["nil"] | frame["excluded"].notna())
+    if not out.any():
+        return {}
+    reason = "No level that the flight occupied or crossed is in FL{} to FL{}".format(*levels)
+    flown = [f"FL{level:.0f}" for level in (expected + feet / 100)[out]]
+    listed = entries(frame[out], "Level out of scope", "", flown, reason, unusable=False)
+    # The row still shows that its centre reported for that month.
+    kept = Table(frame.assign(nil=frame["nil"] | out), table.ledger.extended([listed]))
+    return {"height_deviations": kept}
 
 
 def without_excluded(tables: Mapping[str, Table]) -> dict[str, Table]:

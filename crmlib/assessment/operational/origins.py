@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from crmlib.assessment.evidence.data import Data
+from crmlib.assessment.evidence.exposure import located
 from crmlib.assessment.evidence.sample import Sample
 from crmlib.assessment.operational import hot_spots
 from crmlib.assessment.results import records
 from crmlib.assessment.vertical.case import VerticalCase
 from crmlib.inputs.period import Period
-from crmlib.traffic.network import Network
 
 NOT_GIVEN = "Not given"
 GROUPS = ("fix", "boundary", "cause", "month")
@@ -53,15 +53,6 @@ def gather(data: Data, case: VerticalCase, before: list[dict[str, Any]] | None) 
     assert data.edition.vertical is not None
     spots = hot_spots.find(events, data.edition.vertical.hot_spots, case.settings.tls, before)
     return Origins(case, by, spots)
-
-
-def located(events: pd.DataFrame, network: Network | None) -> pd.DataFrame:
-    """Reports, each at its own position or else at that of its fix."""
-    places = events[["latitude", "longitude"]].astype(float)
-    if network is not None:
-        fixes = network.fixes.reindex(events["fix"].astype("str")).set_axis(events.index)
-        places = places.fillna(fixes[["latitude", "longitude"]])
-    return events.assign(**places)
 
 
 def totals(events: pd.DataFrame, group: str) -> pd.DataFrame:

@@ -97,16 +97,22 @@ class Region(BaseModel):
         tls = min(line.tls for one in self.members for line in one.lines(key))
         above = [one.name for one in self.members if ABOVE in (x.verdict for x in one.lines(key))]
         verdict = ABOVE if above else judge(risk, tls)
-        doubts = self._doubts(key) if verdict == BELOW else []
+        doubts = self._doubts(key) if verdict == BELOW else self._doubts_on_breach(key, above)
         return Mean(
             label=label,
             risk=risk,
             tls=tls,
             verdict=verdict,
             members_above=above,
-            standing={ABOVE: FIRM, BELOW: PROVISIONAL if doubts else FIRM}.get(verdict),
+            standing=(PROVISIONAL if doubts else FIRM) if verdict in (ABOVE, BELOW) else None,
             doubts=doubts,
         )
+
+    def _doubts_on_breach(self, key: str, above: list[str]) -> list[str]:
+        """One member's firm breach makes the region's firm."""
+        lines = (line for one in self.members for line in one.lines(key) if line.verdict == ABOVE)
+        doubted = above and all(line.standing == PROVISIONAL for line in lines)
+        return [f"The breach is provisional in {listed(above)}."] if doubted else []
 
     def _doubts(self, key: str) -> list[str]:
         """What keeps a regional risk below its target from being firm."""

@@ -46,7 +46,7 @@ def of(case: Case, edition: Edition) -> list[Headroom]:
 
 def _limits(case: Case, risk: float, tls: float) -> dict:
     if isinstance(case, VerticalCase):
-        per_second = float(case.operational_risk_of(case.parameters["same_level_overlap"]))
+        per_second = float(case.risk_at_a_level(1.0))
         known = "annual_flight_hours" in case.parameters and per_second > 0
         return {"further_seconds": (tls - risk) / per_second} if known and risk <= tls else {}
     if not isinstance(case, LateralCase):

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,11 +12,16 @@ from crmlib.assessment.core.case import Case
 from crmlib.assessment.core.parameters import Found
 from crmlib.assessment.core.resampling import Draws
 from crmlib.assessment.evidence import deviations, fleet
-from crmlib.assessment.vertical.draws import abeam_overlap, crossings, passings
+from crmlib.assessment.vertical.comparison import Comparison, compare
+from crmlib.assessment.vertical.draws import abeam_overlap, crossings, density, passings
 from crmlib.assessment.vertical.encounters import ANGLES_DEG, VerticalEvidence
 from crmlib.assessment.vertical.formula import (
+    AT_CROSSINGS,
+    BY_ENCOUNTER,
     EQUIVALENT,
+    MET,
     OCCUPANCY,
+    ON_ROUTES,
     OPPOSITE,
     SAME,
     crossing_terms,
@@ -25,12 +31,13 @@ from crmlib.assessment.vertical.formula import (
     risks_of,
     technical_crossing_risk,
 )
+from crmlib.assessment.vertical.prices import ENCOUNTER, SUMS, Prices
 from crmlib.inputs.edition.sections import VerticalSettings
 from crmlib.inputs.period import Period
 from crmlib.models import vertical
 from crmlib.models.arrays import Values
 from crmlib.models.distributions import DoubleExponential, Mixture, Normal
-from crmlib.models.units import FEET_PER_NM, LEVEL_SPACING_FT
+from crmlib.models.units import FEET_PER_NM, LEVEL_SPACING_FT, SECONDS_PER_HOUR
 
 _MEETINGS = "flights that pass or cross each other 1,000 ft apart"
 
@@ -43,10 +50,13 @@ class VerticalCase(Case):
         *("adjacent_level_overlap", "same_level_overlap", "same_route_overlap", *fleet.SIZES),
         *("aircraft_diameter_nm", *defaults.VERTICAL_SPEEDS, "vertical_speed_kt", EQUIVALENT),
         *(OCCUPANCY, "crossing_overlap", "crossing_speed_kt", "annual_flight_hours"),
-        *("deviation_seconds", "levels_crossed", "climb_rate_kt", SAME),
+        *("deviation_seconds", "levels_crossed", "climb_rate_kt", SAME, *MET),
     )
     evidence: VerticalEvidence
     settings: VerticalSettings
+    #: The operational model that is judged.
+    model: str
+    prices: Prices
     deviation_mixture: Mixture | None = None
     month: str | None = None
     crossing_month: str | None = None
@@ -58,9 +68,17 @@ class VerticalCase(Case):
     def formula(values: Mapping[str, Values]) -> dict[str, Values]:
         return risks_of(values)
 
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        if (
+            self.model == ENCOUNTER
+            and self.parameters[EQUIVALENT] == self.parameters[OCCUPANCY] == 0
+        ):
+            self.risks.pop("operational_risk_pooled", None)  # It sees nobody, which is not zero.
+
     def values(self) -> dict[str, Values]:
         """The direct parameters. Those that a missing input would give are NaN."""
-        idle = {"climb_rate_kt": 1.0}
+        idle = {"climb_rate_kt": 1.0, BY_ENCOUNTER: float(self.model == ENCOUNTER)}
         if self.parameters[OCCUPANCY] == 0:
             idle |= {"crossing_overlap": 1.0, "crossing_speed_kt": 1.0}
         if self.events is not None:
@@ -76,6 +94,8 @@ class VerticalCase(Case):
         """Whether the equivalent passing frequency comes from those of the two directions."""
         equivalent = self.parameters.settled.get(EQUIVALENT)
         return equivalent is not None and equivalent.basis == "derived"
+
+    side_by_side = ("operational_risk_pooled", "operational_risk_encounter")
 
     @property
     def targets(self) -> dict[str, float | None]:
@@ -212,16 +232,18 @@ class VerticalCase(Case):
             p.derive(name, value, source)
 
     def _settle_reports(self) -> None:
-        p, reports = self.parameters, self.evidence.reports
-        if reports is None:
+        p, seen = self.parameters, self.evidence
+        passes = p[EQUIVALENT] > 0 or seen.met is None
+        self.model = self.settings.operational_model if passes else ENCOUNTER
+        if (reports := seen.reports) is None:
             window = "the twelve months that end with the period"
             p.missing["deviation_seconds"] = f"large height deviation reports for {window}"
             return
+        if self.model == ENCOUNTER and seen.met is None:
+            p.missing[ON_ROUTES] = "flight records or tracks, for the encounter model"
         events = reports.events
         needs = "a traffic sample, or monthly flight hours"
-        p.settle(
-            "annual_flight_hours", self.evidence.annual_hours, needs=needs, used=len(events) > 0
-        )
+        p.settle("annual_flight_hours", seen.annual_hours, needs=needs, used=len(events) > 0)
         seconds = np.nan_to_num(events["duration_s"].to_numpy(float))
         if reports.without_duration.any() and p.assumed("missing_duration_s"):
             seconds = np.where(reports.without_duration, p.settle("missing_duration_s"), seconds)
@@ -233,27 +255,58 @@ class VerticalCase(Case):
         source = f"{len(events)} report{'s' * (len(events) != 1)} for {reports.window.label}"
         if len(reports.covered) < 12:
             source += f", scaled up from the {len(reports.covered)} months on file"
-        p.settle("deviation_seconds", Found(float(overlap @ seconds) * self._to_a_year, source))
-        if crossed := float(events["levels_crossed"].sum()):
-            p.settle("levels_crossed", Found(crossed * self._to_a_year, source))
-            p.settle("climb_rate_kt", default=defaults.CLIMB_RATE_KT)
+        crossed = events["levels_crossed"].to_numpy(float)
+        p.settle("climb_rate_kt", default=defaults.CLIMB_RATE_KT, used=bool(crossed.any()))
+        self.prices = Prices(p.values(), self.overlap_at, overlap, seen.met, len(reports.covered))
+        for name, parts in self.prices.of(seconds, crossed).items():
+            if name != "levels_crossed" or crossed.any():
+                p.settle(name, Found(float(parts.sum()), source))
 
-    @property
-    def _to_a_year(self) -> float:
-        assert self.evidence.reports is not None
-        return 12 / len(self.evidence.reports.covered)
+    def event_risks(self, model: str | None = None) -> np.ndarray:
+        """Each report's part of the operational risk, by the model that is judged or by another."""
+        assert self.events is not None
+        each = self.prices.of(*self.events[["seconds", "levels_crossed"]].to_numpy(float).T)
+        risks = self.formula(self.values() | each)[f"operational_risk_{model or self.model}"]
+        return np.broadcast_to(risks, len(self.events))
+
+    def risk_at_a_level(self, seconds: Values, model: str | None = None) -> Values:
+        """The operational risk of so much time in a year at an occupied level, anywhere."""
+        values = self.values() | self.prices.at_a_level(seconds)
+        return self.formula(values)[f"operational_risk_{model or self.model}"]
 
     def operational_risk_of(self, weighted_seconds: Values, levels: Values = 0.0) -> Values:
-        """The operational risk of so many overlap-weighted seconds and levels crossed."""
+        """The pooled operational risk of so many overlap-weighted seconds and levels crossed."""
         given = {"deviation_seconds": weighted_seconds, "levels_crossed": levels}
-        return self.formula(self.values() | given)["operational_risk"]
+        return self.formula(self.values() | given)["operational_risk_pooled"]
 
-    def event_risks(self) -> np.ndarray:
-        """Each report's part of the operational risk."""
-        assert self.events is not None
-        weighted = (self.events["overlap"] * self.events["seconds"]).to_numpy()
-        levels = self.events["levels_crossed"].to_numpy(float)
-        return self.operational_risk_of(weighted, levels) * self._to_a_year
+    @property
+    def comparison(self) -> Comparison | None:
+        """The two operational models side by side, if both have something to stand on."""
+        risks = [self.risks.get(part) for part in self.side_by_side]
+        stand = self.parameters[EQUIVALENT] > 0 and None not in risks and any(risks)
+        return compare(self.values(), self.levels_met) if stand else None
+
+    @property
+    def levels_met(self) -> pd.DataFrame:
+        """The levels that the reports stayed at or crossed, each with its `hours` in overlap."""
+        assert self.evidence.met is not None and self.events is not None
+        levels = self.evidence.met.levels
+        sizes = self.events[["seconds", "levels_crossed"]].reindex(levels["report"], fill_value=0)
+        seconds = self.prices.weight * np.where(levels["crossed"], *sizes.to_numpy().T[::-1])
+        hours = seconds / SECONDS_PER_HOUR * self.prices.to_a_year
+        return levels.assign(hours=hours)[hours > 0]
+
+    def results(self) -> dict[str, Any]:
+        parts = [
+            f"{kind}_risk{where}"
+            for kind in ("technical", "operational")
+            for where in ("", "_same_route", "_crossing")
+        ]
+        return {part: self.risks.get(part) for part in parts} | {
+            "operational_model": self.model,
+            "technical_tls": self.settings.technical_tls,
+            "height_deviations": None if self.events is None else len(self.events),
+        }
 
     def resampled(self, draws: Draws) -> dict[str, Values]:
         p, seen, counted = self.parameters, self.evidence, self.evidence.counted
@@ -271,19 +324,32 @@ class VerticalCase(Case):
     def _resampled_reports(self, draws: Draws) -> dict[str, Values]:
         if self.events is None or "annual_flight_hours" not in self.parameters:
             return {}
-        values = self.values()
-        at_wrong_level = values["same_level_overlap"] * self._to_a_year
         if self.events.empty:
             draws.note("large height deviations of a usual size, which a year may lack by chance")
             seconds = defaults.USUAL_DEVIATION_SECONDS * draws.count(0, "height deviations")
-            return {"deviation_seconds": seconds * at_wrong_level}
-        if not self.risks.get("operational_risk"):
+            return self.prices.at_a_level(seconds * self.prices.to_a_year)
+        values, drawn = self.values(), {}
+        if not (count := np.count_nonzero(self.events["seconds"] + self.events["levels_crossed"])):
             return {}
         draws.note("the number and duration of large height deviations")
         # Nearly all the risk comes from long flights at a wrong level, which a short record may
         # lack. The longest of k events falls short of the longest there could be, by about 1/k.
-        risks = self.event_risks()
-        longest = self.events["seconds"].max() * (1 + 1 / np.count_nonzero(risks))
-        unseen = float(self.operational_risk_of(longest * at_wrong_level))
-        factor = draws.total(risks, "height deviations", unseen) / risks.sum()
-        return {name: values[name] * factor for name in ("deviation_seconds", "levels_crossed")}
+        longest = self.events["seconds"].max() * (1 + 1 / count) * self.prices.to_a_year
+        for model, names in SUMS.items():
+            if not (risk := self.risks.get(f"operational_risk_{model}")):
+                drawn |= {
+                    name: self.prices.at_a_level(longest * draws.count(0, model)).get(
+                        name, math.nan
+                    )
+                    for name in names
+                }
+                continue
+            unseen = float(self.risk_at_a_level(longest, model))
+            factor = draws.total(self.event_risks(model), "height deviations", unseen) / risk
+            drawn |= {name: values[name] * factor for name in names}
+        if (met := self.evidence.met) and (counted := self.evidence.counted):
+            hours = self.prices.hours_in_overlap(values)
+            streams = met.unseen_passings * hours * draws.count(0, "unseen stream")
+            drawn[ON_ROUTES] = drawn[ON_ROUTES] * density(counted, draws) + streams
+            drawn[AT_CROSSINGS] = drawn[AT_CROSSINGS] * density(counted, draws)
+        return drawn

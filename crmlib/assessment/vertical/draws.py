@@ -24,7 +24,7 @@ def _days(counted: Counted, month: str | None, draws: Draws) -> np.ndarray | Non
     return draws.days(days, len(counted.month_of_day))
 
 
-def _density(counted: Counted, draws: Draws) -> np.ndarray:
+def density(counted: Counted, draws: Draws) -> np.ndarray:
     """The traffic's density over that seen.
 
     Pairs share flights, so they vary with their number. Resampled days show some of that too, but
@@ -38,17 +38,17 @@ def passings(p: Parameters, counted: Counted, month: str, draws: Draws) -> dict[
     if p.assumed(EQUIVALENT):
         return {}
     weights, inside = _days(counted, month, draws), counted.month_of_day == month
-    density, frequencies = _density(counted, draws), list[Values]()
+    dense, frequencies = density(counted, draws), list[Values]()
     for name, passed in ((OPPOSITE, counted.daily["opposite"]), (SAME, counted.daily["same"])):
         if p.assumed(name):
             frequencies.append(p[name])
-        elif weights is None:
+        elif weights is None or not (counted.daily["opposite"] + counted.daily["same"]).any():
             draws.note("the number of passings")
             count = draws.count(passed[inside].sum(), name)
-            frequencies.append(2 * density * count / hours[inside].sum())
+            frequencies.append(2 * dense * count / hours[inside].sum())
         else:
             draws.note("the day-to-day variation of the passings")
-            frequencies.append(2 * density * ratio(weights, passed, hours))
+            frequencies.append(2 * dense * ratio(weights, passed, hours))
     return {EQUIVALENT: equivalent_of(p.values(), *frequencies), SAME: frequencies[1]}
 
 
@@ -73,9 +73,9 @@ def crossings(
         rows = counted.crossings
         angles, hours = rows["angle_deg"].to_numpy(float), rows["hours"].to_numpy(float)
         risks = technical_crossing_risk(p.values(), angles, hours)
-        factor = draws.total(risks, OCCUPANCY) / risks.sum() * _density(counted, draws)
+        factor = draws.total(risks, OCCUPANCY) / risks.sum() * density(counted, draws)
         return {OCCUPANCY: p[OCCUPANCY] * factor}
     draws.note("the day-to-day variation of the crossings")
     by_angle = 2 * ratio(weights, counted.daily_crossing, counted.daily["hours"])
     means = mean_crossing(by_angle, crossing_terms(p.values(), ANGLES_DEG))
-    return {OCCUPANCY: by_angle.sum(axis=1) * _density(counted, draws), **means}
+    return {OCCUPANCY: by_angle.sum(axis=1) * density(counted, draws), **means}

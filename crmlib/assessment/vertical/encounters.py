@@ -10,15 +10,19 @@ from crmlib.assessment.evidence import deviations, fleet, monitoring
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.sample import Sample
 from crmlib.assessment.longitudinal import separations
-from crmlib.assessment.vertical import height_reports
+from crmlib.assessment.vertical import height_reports, levels_met
 from crmlib.inputs.edition.sections import VerticalSettings
 from crmlib.models import fitting
 from crmlib.models.vertical import CROSSING_RADIUS_NM
 from crmlib.traffic.counts.crossings import crossing_time
 from crmlib.traffic.counts.passings import abeam_distances, passings
+from crmlib.traffic.neighbours import LEVEL_STEP
+from crmlib.traffic.sample import cruising_level
 
 ANGLES_DEG = np.arange(10, 171, 10)
 FEWEST_ABEAM = 10
+#: Among so many flights, levels 1,000 ft apart share no more than this of the flying by design.
+_ENOUGH_FLIGHTS, _STRAYS = 30, 0.01
 _PLACE = ["place", "latitude", "longitude"]
 
 
@@ -40,6 +44,8 @@ class Counted:
     #: Tracks only: how far apart each passing was, and the best fit to those distances.
     abeam_nm: np.ndarray
     abeam: fitting.Fit | None
+    #: Whether nobody passed because the routes' levels are never 1,000 ft apart.
+    levels_apart: bool
 
 
 @dataclass(frozen=True)
@@ -55,10 +61,13 @@ class VerticalEvidence:
     speeds: dict[str, Found | None]
     measured: deviations.Measured | None
     deviation_model: str | None
+    #: What the reported flights met, where there are flight records or tracks.
+    met: levels_met.Met | None
 
 
 def gather(data: Data, settings: VerticalSettings) -> VerticalEvidence:
-    counted, speeds = None, dict[str, Found | None]()
+    counted, met, speeds = None, None, dict[str, Found | None]()
+    reports = height_reports.gather(data)
     if data.sample:
         sample = data.sample.of(settings)
         counted = sample.count(count_meetings)
@@ -67,18 +76,21 @@ def gather(data: Data, settings: VerticalSettings) -> VerticalEvidence:
         if data.network and (found := sample.count(separations.speed_differences)):
             source = f"Mean of {found.pairs:,} pairs on one route"
             speeds["relative_speed_kt"] = Found(found.mean_size_kt, source)
+        if reports and sample.hours:
+            met = levels_met.gather(sample, reports.events, whole=sample is data.sample)
     else:
         months, crossing = _tabulated(data, settings)
     return VerticalEvidence(
         months,
         crossing,
         counted,
-        height_reports.gather(data),
+        reports,
         _annual_hours(data, months),
         fleet.dimensions(data.fleet_of(settings), settings.dimensions),
         speeds,
         deviations.measured(data, settings),
         settings.deviation_model or data.edition.fitted_deviation_model,
+        met,
     )
 
 
@@ -107,14 +119,31 @@ def count_meetings(sample: Sample) -> Counted:
         sample.is_tracks,
         np.abs(distances),
         abeam,
+        not passed[["opposite", "same"]].to_numpy().any() and _levels_apart(sample),
     )
 
 
+def _levels_apart(sample: Sample) -> bool:
+    """Whether enough flights show that no segment, or cell of tracks, has adjacent levels."""
+    traffic = sample.traffic
+    flown, keys = traffic.legs, ["segment"]
+    if traffic.tallies:
+        flown, keys = traffic.tallies.flown, ["latitude", "longitude"]
+    if sample.flights < _ENOUGH_FLIGHTS or flown.empty:
+        return False
+    counts = flown.groupby([*keys, cruising_level(flown["level"])]).size().unstack(fill_value=0)
+    above = counts.reindex(columns=counts.columns + LEVEL_STEP, fill_value=0)
+    shared = counts.sum(axis="columns") >= _ENOUGH_FLIGHTS / 3
+    adjacent = np.minimum(counts.to_numpy(), above.to_numpy()).sum()
+    return bool(shared.any() and adjacent <= _STRAYS * len(flown))
+
+
 def _by_month(sample: Sample) -> tuple[pd.DataFrame | None, pd.DataFrame | None]:
-    """The monthly frequencies and occupancies, or None if no pair of flights ever met."""
+    """The monthly frequencies and occupancies, or None if the sample is too thin to hold a pair."""
     counted = sample.count(count_meetings)
     totals = pd.DataFrame(counted.daily).groupby(counted.month_of_day).sum().query("hours > 0")
-    if not (totals[["opposite", "same"]].to_numpy().any() or counted.daily_crossing.any()):
+    met = totals[["opposite", "same"]].to_numpy().any() or counted.daily_crossing.any()
+    if not (met or counted.levels_apart):
         return None, None
     hours = totals["hours"]
     months = (2 * totals[["opposite", "same"]]).div(hours, axis="index")
@@ -151,10 +180,7 @@ def _tabulated(
 def _annual_hours(data: Data, months: pd.DataFrame | None) -> Found | None:
     """The hours of the whole airspace, which is what the reports cover, in twelve months."""
     if data.sample and data.sample.hours:
-        days = int(np.ptp(data.sample.days)) + 1
-        span = f"{days} whole day{'s' * (days > 1)}"
-        source = f"Scaled up from {data.sample.hours:,.0f} hours, taken as {span}"
-        return Found(data.sample.hours * 365.25 / days, source)
+        return data.sample.annual_hours
     hours = pd.Series() if months is None else months["hours"].dropna().tail(12)
     if not hours.sum():
         return None

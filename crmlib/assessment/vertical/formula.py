@@ -5,11 +5,15 @@ from collections.abc import Mapping
 import numpy as np
 
 from crmlib.assessment.core.parameters import apply
-from crmlib.models import vertical
+from crmlib.models import encounter, vertical
 from crmlib.models.arrays import Values
 
 OPPOSITE, SAME = "passing_frequency_opposite", "passing_frequency_same"
 EQUIVALENT, OCCUPANCY = "passing_frequency_equivalent", "crossing_occupancy"
+#: The encounter model's sums over a year's reports: along routes, and at crossings.
+MET = ON_ROUTES, AT_CROSSINGS = "encounter_passings", "encounter_crossings"
+#: Beside the parameters, 1 if the encounter model is the one that is judged, or else 0.
+BY_ENCOUNTER = "by_encounter"
 
 
 def factors(values: Mapping[str, Values]) -> tuple[Values, Values]:
@@ -36,20 +40,34 @@ def _risks(values: Mapping[str, Values], overlap: Values) -> np.ndarray:
 def _crossing_levels(values: Mapping[str, Values], levels: Values) -> np.ndarray:
     """The same two risks from flying through levels, at the climb rate."""
     seconds = vertical.level_crossing_seconds(values["aircraft_height_nm"], values["climb_rate_kt"])
-    weighted = levels * seconds * values["same_level_overlap"]
-    overlap = vertical.operational_overlap(weighted, values["annual_flight_hours"])
+    overlap = vertical.operational_overlap(levels * seconds, values["annual_flight_hours"])
     climbing = {**values, "vertical_speed_kt": values["climb_rate_kt"]}
     # The faster vertical motion raises K(same) far more than K(opp).
     gained = equivalent_of(climbing, 0.0, values[SAME]) - equivalent_of(values, 0.0, values[SAME])
     return _risks(climbing | {EQUIVALENT: values[EQUIVALENT] + gained}, overlap)
 
 
+def pooled_risks(values: Mapping[str, Values]) -> tuple[Values, Values]:
+    """The operational risk by the pooled model, on one route and at crossings."""
+    off = vertical.operational_overlap(values["deviation_seconds"], values["annual_flight_hours"])
+    level, through = _risks(values, off), _crossing_levels(values, values["levels_crossed"])
+    return level[0] + through[0], level[1] + through[1]
+
+
+def encounter_risks(values: Mapping[str, Values]) -> tuple[Values, Values]:
+    """The same by the encounter model."""
+    on_routes, at_crossings = (
+        encounter.accident_rate(collisions, values["annual_flight_hours"])
+        for collisions in (values["same_route_overlap"] * values[ON_ROUTES], values[AT_CROSSINGS])
+    )
+    return on_routes, at_crossings
+
+
 def risks_of(values: Mapping[str, Values]) -> dict[str, Values]:
     """The total risk, and its technical and operational parts on one route and at crossings."""
     technical = _risks(values, values["adjacent_level_overlap"])
-    off = vertical.operational_overlap(values["deviation_seconds"], values["annual_flight_hours"])
-    level, through = _risks(values, off), _crossing_levels(values, values["levels_crossed"])
-    same_route, crossing = level[0] + through[0], level[1] + through[1]
+    pooled, met = pooled_risks(values), encounter_risks(values)
+    same_route, crossing = met if values[BY_ENCOUNTER] else pooled
     return {
         "risk": technical[0] + technical[1] + same_route + crossing,
         "technical_risk": technical[0] + technical[1],
@@ -58,6 +76,8 @@ def risks_of(values: Mapping[str, Values]) -> dict[str, Values]:
         "technical_risk_crossing": technical[1],
         "operational_risk_same_route": same_route,
         "operational_risk_crossing": crossing,
+        "operational_risk_pooled": sum(pooled),
+        "operational_risk_encounter": sum(met),
     }
 
 

@@ -181,6 +181,11 @@ class VerticalSettings(Settings):
     """Vertical risk in RVSM airspace."""
 
     technical_tls: Probability = Field(2.5e-9, description="The target for technical risk alone.")
+    operational_model: Literal["pooled", "encounter"] = Field(
+        "pooled",
+        description="The model whose operational risk is judged. Where the pooled one has no "
+        "passing to stand on, the other is used.",
+    )
     deviation_model: DeviationModel | None = Field(
         None, description="The model that gives Py(0). By default the best fit, if any."
     )

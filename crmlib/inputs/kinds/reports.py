@@ -132,15 +132,18 @@ def read_height_deviations(files: Sequence[InputFile], period: Period) -> Table:
         ends = ("expected_level", "observed_level")
         nil = _nil_returns(sheet, ("cause", "description", "fix", "position", *sizes, *ends))
         sheet.refuse_unrecognised(_TELLTALES)
-        deviation, duration = _deviation_ft(sheet), _duration_s(sheet)
-        crossed = np.nan_to_num(numbers.read(sheet, "levels_crossed", 0, 30, whole=True))
-        nil &= (np.nan_to_num(deviation) == 0) & (np.nan_to_num(duration) == 0) & (crossed == 0)
         report = _report(sheet, period, dated="date" in sheet or "month" in sheet)
+        deviation, expected = _deviation_ft(sheet, report["expected_level"])
+        duration, stated = (
+            _duration_s(sheet),
+            numbers.read(sheet, "levels_crossed", 0, 30, whole=True),
+        )
+        crossed = np.nan_to_num(stated)
+        nil &= (np.nan_to_num(deviation) == 0) & (np.nan_to_num(duration) == 0) & (crossed == 0)
         cause = pd.Series(report["cause"]).astype("string").fillna("")
         nil &= ~cause.str.fullmatch(r"[A-Z]\d?").to_numpy(bool)
-        occupied = (deviation == 0) & (
-            cause.str.match(_COORDINATION).to_numpy(bool) | (crossed > 0)
-        )
+        coordination = cause.str.match(_COORDINATION).to_numpy(bool)
+        occupied = (deviation == 0) & (coordination | (crossed > 0))
         slight = (abs(deviation) < _LEAST_DEVIATION_FT) & (duration > 0) & ~occupied
         slight &= report["excluded"].isna()
         reason = (
@@ -156,22 +159,29 @@ def read_height_deviations(files: Sequence[InputFile], period: Period) -> Table:
             "deviation_ft": deviation,
             "duration_s": duration,
             "levels_crossed": crossed.astype(int),
+            "crossings_stated": ~np.isnan(stated),
+            "coordination": coordination,
+            "expected_level": expected,
             "nil": nil,
         }
 
     return _as_events(read_table(files, layouts.HEIGHT_DEVIATIONS, convert))
 
 
-def _deviation_ft(sheet: Sheet) -> np.ndarray:
-    """The deviation as given, or else the observed level less the expected one."""
+def _deviation_ft(sheet: Sheet, expected: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The deviation and the expected level, each as given or else from the observed level.
+
+    Two levels say which way a deviation went, where its own cell may give only its size.
+    """
     feet = numbers.read(sheet, "deviation_ft", -30_000, 30_000)
     steps = np.round(feet / _METRIC_SPACING_FT)
     feet = np.where(abs(feet - steps * _METRIC_SPACING_FT) < 1e-6, steps * LEVEL_SPACING_FT, feet)
     observed = levels.read(sheet, "observed_level", dispensable=True)
-    apart = 100 * (observed - levels.read(sheet, "expected_level", dispensable=True))
+    apart = 100 * (observed - expected)
     reason = "The expected and observed levels are not '{value}' apart. The deviation was used"
     sheet.repair(abs(abs(apart) - abs(feet)) > 100, "deviation_ft", "Levels disagree", reason)
-    return np.where(np.isnan(feet), apart, feet)
+    feet = np.where(np.isnan(feet), apart, np.where(apart * feet < 0, -feet, feet))
+    return feet, np.where(np.isnan(expected), observed - feet / 100, expected)
 
 
 def _duration_s(sheet: Sheet) -> np.ndarray:
@@ -234,9 +244,18 @@ def _report(sheet: Sheet, period: Period, dated: bool) -> dict[str, Any]:
         "fix": parsing.categorical(
             ["" if positions.is_pair(p) else p for p in places], place_codes
         ),
+        "direction": _directions(sheet),
+        "expected_level": levels.read(sheet, "expected_level", dispensable=True),
         "description": parsing.text(sheet, "description"),
         "excluded": _exclusions(sheet),
     }
+
+
+def _directions(sheet: Sheet) -> pd.Categorical:
+    """N, E, S or W. Anything else, such as 'Up', says nothing of the way that the flight went."""
+    values, codes = parsing.distinct(sheet, "direction")
+    way = r"([NESW])(/?B)?|(NORTH|EAST|SOUTH|WEST)[ -]?(BOUND|WARDS?)?"
+    return parsing.categorical([one[:1] * bool(re.fullmatch(way, one)) for one in values], codes)
 
 
 def _sides(sheet: Sheet) -> dict[str, pd.Categorical]:

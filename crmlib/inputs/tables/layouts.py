@@ -89,6 +89,13 @@ _REPORT = (
     ),
     *_POSITION,
     Column("fix", "fix, nearest fix, fix name"),
+    Column("direction", "direction, flight direction, direction flight, traffic direction"),
+    Column(
+        "expected_level",
+        "expected level, expected altitude, cleared level, cleared altitude, assigned level, "
+        "assigned altitude, coordinated level, transferred level, planned level, cfl, "
+        "level autorizado, level coordinado, level coordenado, level esperado",
+    ),
     Column(
         "description",
         "description, summary, situation, details, narrative, remarks, comments, notes, "
@@ -251,12 +258,6 @@ HEIGHT_DEVIATIONS = Layout(
             "duration, deviation duration, duration incorrect level, duration wrong level, "
             "time incorrect level, time wrong level, time length height deviation, lhd duration",
             _SECONDS,
-        ),
-        Column(
-            "expected_level",
-            "expected level, expected altitude, cleared level, cleared altitude, assigned level, "
-            "assigned altitude, coordinated level, transferred level, planned level, cfl, "
-            "level autorizado, level coordinado, level coordenado, level esperado",
         ),
         Column(
             "observed_level",

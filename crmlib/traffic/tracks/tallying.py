@@ -17,6 +17,8 @@ from crmlib.traffic.sample import Tallies, Traffic
 
 #: About so many places are kept for the map.
 _POSITIONS = 500_000
+#: A piece is taken as straight for so long. Those of about so many reports are kept.
+_PIECE_S, _PIECED = 120, 5_000_000
 
 _AT_START = ["flight", "day", "segment", "forward", "route", "level", "track_deg"]
 _AT_START += ["start_s", "lat_start", "lon_start"]
@@ -29,6 +31,7 @@ class Tallier:
 
     def __init__(self, period: Period, reports: int) -> None:
         self._period, self._every = period, -(-reports // _POSITIONS)
+        self._pieced = -(-reports // _PIECED)
         self._found: dict[str, list[pd.DataFrame]] = defaultdict(list)
         #: The legs that a later batch's may yet meet.
         self._recent = pd.DataFrame()
@@ -40,8 +43,10 @@ class Tallier:
         legs = legs[_AT_START + _AT_END]
         both = pd.concat([legs, self._recent], ignore_index=True) if len(self._recent) else legs
         seconds = (legs["end_s"] - legs["start_s"]).to_numpy()
+        pieces = _stretches(legs, _PIECE_S)
         found = {
-            "legs": _stretches(legs),
+            "legs": _stretches(legs, SECONDS_PER_HOUR),
+            "pieces": pieces[pieces["flight"] % self._pieced == 0],
             "flown": _by_cell(legs, seconds),
             "positions": _thinned(legs, seconds, self._every),
             "deviations": measured,
@@ -89,10 +94,10 @@ def _runs(legs: pd.DataFrame, *others: np.ndarray) -> Indices:
     return np.flatnonzero(begins)
 
 
-def _stretches(legs: pd.DataFrame) -> pd.DataFrame:
+def _stretches(legs: pd.DataFrame, longest_s: float) -> pd.DataFrame:
     start_s, end_s = legs["start_s"].to_numpy(), legs["end_s"].to_numpy()
     unbroken = np.cumsum(start_s != np.roll(end_s, 1))
-    first = _runs(legs, unbroken, np.floor(start_s / SECONDS_PER_HOUR))
+    first = _runs(legs, unbroken, np.floor(start_s / longest_s))
     last = np.append(first[1:], len(legs)) - 1
     return legs.iloc[first].assign(**{name: legs[name].to_numpy()[last] for name in _AT_END})
 
