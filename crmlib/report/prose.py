@@ -1,7 +1,7 @@
-"""The agency's own words: Markdown that can quote the assessment's figures and do nothing else.
+"""The agency's own words: prose that can work with the assessment's figures and do nothing else.
 
-The file is parsed and written out afresh with all its text escaped, so that raw HTML shows as it
-was typed. Images are read from disk and embedded, so that nothing is ever fetched.
+The file is filled in, parsed and written out afresh with all its text escaped, so that raw HTML
+shows as it was typed. Images are read from disk and embedded, so that nothing is ever fetched.
 """
 
 import codecs
@@ -12,16 +12,16 @@ from urllib.parse import unquote
 
 from PIL import Image
 
-from crmlib.errors import InputError, suggest
+from crmlib.errors import InputError
 from crmlib.inputs.edition.settings import Edition, Text
 from crmlib.report.blocks import Block, Markdown, data_uri
 from crmlib.report.commonmark import Node, Writer, fenced, parser
-from crmlib.report.markup import number, one_line
+from crmlib.report.language.figures import figures_of
+from crmlib.report.language.sandbox import Sandbox
 
 if TYPE_CHECKING:
     from crmlib.assessment.assess import Assessment
 
-_QUOTATION = re.compile(r"\{\{(.*?)\}\}")
 _COMMENT = re.compile(r"<!--.*?-->", re.DOTALL)
 _DIRECTIVE = re.compile(r"\{[\w:-]+\}|\{=")
 _ADDRESS = re.compile(r"[a-z][a-z0-9+.-]+:|//|\\\\", re.IGNORECASE)
@@ -58,7 +58,7 @@ def _open(assessment: "Assessment", key: str) -> "Prose | None":
     name = getattr(assessment.edition.text, key)
     if not name:
         return None
-    return Prose(assessment.edition.file(("text", key), name), assessment.quotable())
+    return Prose(assessment.edition.file(("text", key), name), figures_of(assessment))
 
 
 _SAVE_AS = "Save the picture as PNG or JPEG."
@@ -79,11 +79,13 @@ class Prose(Writer):
     def __init__(self, path: Path, figures: dict[str, float | int | str | None]) -> None:
         self.path, self.figures = path, figures
         self.images: list[Path] = []
-        self._source = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), self._read())
+        source = re.sub(r"\r\n?", "\n", self._read())
+        self._source = _COMMENT.sub(lambda comment: "\n" * comment[0].count("\n"), source)
         self._line, self._demotion = 0, 0
 
     def markdown(self) -> str:
-        tree = Node(parser(myst=False).parse(self._source))
+        filled = Sandbox(self.path, self.figures).markdown(self._source)
+        tree = Node(parser(myst=False).parse(filled))
         levels = [int(node.tag[1]) for node in tree.walk() if node.type == "heading"]
         self._demotion = _TOP_LEVEL - min(levels, default=_TOP_LEVEL)
         return self.blocks(tree.children)
@@ -95,23 +97,11 @@ class Prose(Writer):
         if node.type == "fence":
             if _DIRECTIVE.match(node.info.strip()):
                 problem = f"'{node.info.strip()}' is a directive, which this text cannot hold"
-                raise self._error("", problem, "Write plain Markdown, or edit a chapter.")
+                raise self._error(
+                    node.info.strip(), problem, "Write plain Markdown, or edit a chapter."
+                )
             return fenced(node.content)
         return super().block(node)
-
-    def inline(self, node: Node) -> str:
-        maths = " ".join(span.content for span in node.children if span.type.startswith("math"))
-        for quoted in _QUOTATION.finditer(maths):
-            if quoted[1].strip() in self.figures:
-                problem = "a figure cannot be quoted inside maths"
-                raise self._error(quoted[0], problem, "Move it outside the dollar signs.")
-        return super().inline(node)
-
-    def text(self, node: Node) -> str:
-        if "{{" in _QUOTATION.sub("", node.content):
-            cure = "Write a name between double braces, on one line: {{ lateral.risk }}."
-            raise self._error("{{", "'{{' does not enclose the name of a figure", cure)
-        return _QUOTATION.sub(self._quote, node.content)
 
     def link(self, node: Node, address: str) -> str:
         if not _LINK.match(address):
@@ -132,16 +122,6 @@ class Prose(Writer):
             raise self._error(name, f"'{name}' is not a PNG or JPEG image", _SAVE_AS)
         self.images.append(path)
         return super().image(node, data_uri(path))
-
-    def _quote(self, quotation: re.Match[str]) -> str:
-        name = quotation[1].strip()
-        if name not in self.figures:
-            problem = f"'{name}' is not a figure that can be quoted"
-            raise self._error(quotation[0], problem, suggest(name, self.figures))
-        value = self.figures[name]
-        if value is None:
-            return "not assessed"
-        return one_line(value) if isinstance(value, str) else number(value)
 
     def _read(self) -> str:
         raw = self.path.read_bytes()

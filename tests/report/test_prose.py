@@ -1,14 +1,19 @@
+import re
+
 import pytest
 from PIL import Image
 
+from crmlib import assess
 from crmlib.errors import InputError
 from crmlib.publish.manuscript import items as ms
 from crmlib.publish.manuscript.cells import CellReader
 from crmlib.publish.manuscript.markdown import plain, to_html
+from crmlib.report.language.figures import figures_of
 from crmlib.report.prose import Prose
 from tests.support.notebooks import AWKWARD
 
 FIGURES = {"lateral.risk": 1.04405e-9, "vertical.risk": None, "region": AWKWARD, "a_b.c_d": 31857}
+FIGURES |= {"lateral.tls": 5e-9, "cases.A-1 (N/S)*.risk": 2e-9, "cases.A": 7, "events": 0}
 
 
 @pytest.fixture
@@ -48,6 +53,57 @@ def test_what_is_not_plain_markdown_shows_as_typed(read, text):
     assert "<" not in to_html(paragraph.text)
 
 
+@pytest.mark.parametrize(
+    ("text", "expected"),
+    [
+        ("{{ (lateral.risk / lateral.tls) | percent }}", "20.9%"),
+        ("{{ a_b.c_d-1857 }}, {{ 2 ** 3 + 1 }}, {{ (10 / 3) | round(1) }}", "30,000, 9, 3.3"),
+        ("{{ cases.A-1 (N/S)*.risk }}, {{ cases.A-1 }}", "2 × 10⁻⁹, 6"),
+        (r"{{ cases.A-1 (N/S)\*.risk * 2 }}, {{ a\_b.c\_d }}", "4 × 10⁻⁹, 31,857"),
+        ("{{ [lateral.risk, lateral.tls] | max }}", "5 × 10⁻⁹"),
+        ("{{ [lateral.risk, vertical.risk] | max }}", "not assessed"),
+        ("{{ (vertical.risk * 2) | percent }}, {{ 1 / events }}", "not assessed, not assessed"),
+        ("{{ 'region' }} {{ events | count('event', zero='no') }}", "region no events"),
+        ("A\r\n{% if events %}\r\nB\r\n{% else %}\r\n    C\r\n{% endif %}\r\nD", "A C D"),
+        ("{% if events == 0 %}\n    Indented\n{% endif %}", "Indented"),
+        ("{% set part = lateral.risk / lateral.tls %}{{ part | against }} it", "20.9% of it"),
+        ("{{ 'below' if lateral.tls < lateral.risk else 'above' }}", "above"),
+        ("{{ 'below' if vertical.risk < lateral.tls else 'above' }}", "not assessed"),
+        ("{% if vertical.risk < 1 %}below{% else %}above{% endif %}", "not assessed"),
+        ("{% if vertical.risk is known and vertical.risk < 1 %}a{% else %}b{% endif %}", "b"),
+        ("$x^{{2}} {#} {{ n }} = {{lateral.tls}}$", r"x^{{2}} {#} {{ n }} = 5 \times 10^{-9}"),
+        ("`{{  lateral.risk }}` <!-- open", "{{  lateral.risk }} <!-- open"),
+        ("{{ cases.A }}. That is all", "7. That is all"),
+        ("{% if 1 / events > 2 %}a{% elif events %}b{% else %}c{% endif %}", "not assessed"),
+        ("{{ 'a' if vertical.risk < 1 }}{% if events %}a{% else %}b{% endif %}", "b"),
+        ("{% raw %}{{ region }}{% endraw %}", "{{ region }}"),
+    ],
+)
+def test_sums_conditions_and_filters(read, text, expected):
+    [paragraph] = read(text)
+    assert plain(paragraph.text) == expected
+
+
+def test_code_and_line_breaks_stay_as_typed(read):
+    broken, code = read("One  \ntwo\n\n```\n{{ a }}  {% if b %}\n\n  c\n```")
+    assert broken.text == "One\\\ntwo"
+    assert code.text == "```\n{{ a }}  {% if b %}\n\n  c\n```"
+
+
+def test_a_text_outlives_the_figures_of_its_period(tmp_path):
+    (tmp_path / "edition.yml").write_text("region: X\nperiod: 2025-12\nvertical: {}", "utf-8")
+    full, bare = assess("demo"), figures_of(assess(tmp_path / "edition.yml"))
+    of_the_data = re.compile("reports_by|initial_separation\\.")
+    assert [n for n in full.quotable() if n not in bare and not of_the_data.search(n)] == []
+
+    cause, figures = "vertical.reports_by_cause.{}.reports".format, figures_of(full)
+    reported = full.tables.of(full.origins.case).height_reports["cause"].tolist()
+    assert "B" not in reported
+    assert [figures[cause("B")], figures[cause("E")]] == [0, reported.count("E")]
+    assert cause("Z") not in figures
+    assert bare[cause("B")] is bare["lateral.risk"] is None
+
+
 def test_a_role_is_only_text_and_code(read):
     [paragraph] = read("{download}`secret.txt`")
     assert to_html(paragraph.text) == "{download}<code>secret.txt</code>"
@@ -57,10 +113,26 @@ def test_a_role_is_only_text_and_code(read):
     ("text", "message"),
     [
         ("{{ lateral.rsk }}", "Did you mean 'lateral.risk'"),
-        ("{{ region.__class__ }}", "is not a figure|does not enclose"),
-        ("{{ 1 + 1 }}", "is not a figure"),
-        ("{{ lateral.risk", "does not enclose"),
-        ("$x = {{ lateral.risk }}$", "inside maths"),
+        ("{{ region.__class__ }}", "is not a figure"),
+        ("{{ lateral.risk", "cannot be read"),
+        ("{% if false %}{{ lateral.rsk }}{% endif %}", "Did you mean 'lateral.risk'"),
+        ("{% if lateral.rsk > 1 %}a{% endif %}", "Did you mean 'lateral.risk'"),
+        ("{% if lateral.risk %}a", "cannot be read"),
+        ("{{ lateral.risk | precent }}", "Did you mean 'percent'"),
+        ("{{ region | attr('upper') }}", "not a filter"),
+        ("{{ region | markup }}", "not a filter"),
+        ("{{ range(9) }}", "would run code"),
+        ("{{ self }}", "is not a figure"),
+        ("{{ 'a'.upper }}", "would run code"),
+        ("{{ region['upper'] }}", "would run code"),
+        ("{% for x in [1] %}a{% endfor %}", "would run code"),
+        ("{% if true %}{% include 'words.md' %}{% endif %}", "would run code"),
+        ("{% set a = [1, 1] %}", "would run code"),
+        ("{{ 'a' * 9 }}", "needs numbers"),
+        ("{{ 9 ** (9 ** 9) }}", "cannot be filled"),
+        ("{{ 0.5 | number(999) }}", "at most 17 digits"),
+        ("{% set a = 'ab' %}" + "{% set a = a ~ a %}" * 24, "too long"),
+        ("{% set a = 'ab' %}" + "{% set a %}{{ a }}{{ a }}{% endset %}" * 24, "too long"),
         ("```{include} secret.txt\n```", "is a directive"),
         ("- ```{raw} html\n  ```", "is a directive"),
         ("![Map](https://example.org/map.png)", "not a file on this computer"),

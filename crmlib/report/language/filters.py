@@ -17,7 +17,7 @@ from crmlib.report.verdicts import risk_name
 NOT_ASSESSED = "not assessed"
 #: From this ratio on, or its inverse, a multiple is easier to grasp than a percentage.
 _MANY_TIMES = 10
-_PLURAL_VERBS = {"is": "are", "was": "were", "has": "have", "does": "do"}
+_PLURAL_VERBS = {"is": "are", "was": "were", "has": "have", "does": "do", "goes": "go"}
 
 
 def is_known(value: Any) -> bool:
@@ -29,8 +29,8 @@ def is_known(value: Any) -> bool:
 
 def written(value: Any) -> Markup:
     """Any value as it stands in a sentence."""
-    if getattr(value, "ndim", None) == 0 and value.dtype.kind != "M":
-        value = value.item()
+    if getattr(value, "ndim", None) == 0:
+        value = (value.astype("M8[s]") if value.dtype.kind == "M" else value).item()
     if isinstance(value, Markup):
         return value
     if not is_known(value):

@@ -20,13 +20,13 @@ from crmlib.report.language import filters
 from crmlib.report.markup import Markup
 
 #: Stand-ins that no value can hold, as `escape` removes control characters.
-_BLANK_LINE, _NOT_JINJA = "\x02", "\x03"
+_BLANK_LINE, NOT_JINJA = "\x02", "\x03"
 _GAP = re.compile(r"\{\{ (.*?)\}\}", re.DOTALL)
 _TEX_BRACE = re.compile(r"\{(?=[{%]\S)")
+#: Two sums of money in one sentence are not maths.
+MATHS = r"\$\$.+?\$\$|(?<!\d)\$(?!\s)(?:\\.|[^$\\\n]|\n(?!\s*\n))+?(?<!\s)\$(?!\d)"
 _SPANS = re.compile(
-    r"\\.|\{\{.*?\}\}|\{%.*?%\}|<!--.*?-->|`[^`\n]*`"
-    r"|(?P<maths>\$\$.+?\$\$|\$(?!\s)(?:\\.|[^$\\\n]|\n(?!\s*\n))+?(?<!\s)\$(?!\d))",
-    re.DOTALL,
+    rf"\\.|\{{\{{.*?\}}\}}|\{{%.*?%\}}|<!--.*?-->|`[^`\n]*`|(?P<maths>{MATHS})", re.DOTALL
 )
 _TEMPLATE = "<template>"
 
@@ -58,7 +58,7 @@ def rows(table: Any) -> Any:
     return table.reset_index(drop=not any(table.index.names)).to_dict("records")
 
 
-def _through(name: str, node: Any, *arguments: Any) -> nodes.Filter:
+def through(name: str, node: Any, *arguments: Any) -> nodes.Filter:
     return nodes.Filter(
         node, name, list(map(nodes.Const, arguments)), [], None, None, lineno=node.lineno
     )
@@ -68,7 +68,7 @@ def _condition(node: Any) -> Any:
     if isinstance(node, nodes.And | nodes.Or):
         node.left, node.right = _condition(node.left), _condition(node.right)
         return node
-    return _through("_holds", node)
+    return through("_holds", node)
 
 
 class _Plainer(NodeTransformer):
@@ -79,16 +79,17 @@ class _Plainer(NodeTransformer):
         match node:
             case nodes.TemplateData():
                 node.data = re.sub(r"\n[ \t]*(?=\n)", f"\n{_BLANK_LINE}", node.data)
+                node.data = NOT_JINJA * node.data.startswith((".", ")")) + node.data
             case nodes.CondExpr(expr2=None):
                 node.expr2 = nodes.Const("")
             case nodes.Not():
                 node.node = _condition(node.node)
             case nodes.For():
-                node.iter = _through("_rows", node.iter)
+                node.iter = through("_rows", node.iter)
             case nodes.Call(node=nodes.Getattr() as method):  # Even if a key has the same name.
-                node.node = _through("_method", method.node, method.attr)
+                node.node = through("_method", method.node, method.attr)
             case nodes.Concat():
-                return _through("_joined", nodes.List(node.nodes, lineno=node.lineno))
+                return through("_joined", nodes.List(node.nodes, lineno=node.lineno))
         return node
 
 
@@ -96,7 +97,7 @@ def _sparing_tex(span: re.Match[str]) -> str:
     """In maths, braces are TeX's unless a space follows, and a gap is written in TeX."""
     if not span["maths"]:
         return span[0]
-    return _GAP.sub(r"{{ (\1) | tex }}", _TEX_BRACE.sub("{" + _NOT_JINJA, span[0]))
+    return _GAP.sub(r"{{ (\1) | tex }}", _TEX_BRACE.sub("{" + NOT_JINJA, span[0]))
 
 
 def _joined(parts: Iterable[Any]) -> Markup:
@@ -107,7 +108,8 @@ def tidied(text: str) -> str:
     """Filled prose without the empty lines and the spaces that its conditions left."""
     lines = (re.sub(r"(?<=\S)  +", " ", line.rstrip()) for line in text.split("\n"))
     text = "\n".join(filter(None, lines))
-    return text.replace(_BLANK_LINE, "").replace(_NOT_JINJA, "").strip("\n")
+    text = re.sub(rf"(?m)^( *\d+){NOT_JINJA}", r"\1\\", text)  # A gap does not start a list.
+    return text.replace(_BLANK_LINE, "").replace(NOT_JINJA, "").strip("\n")
 
 
 class Language(jinja2.Environment):
@@ -132,14 +134,14 @@ class Language(jinja2.Environment):
         return super().getattr(obj, attribute)
 
     def read(self, source: str) -> nodes.Template:
-        return _Plainer().visit(self.parse(_SPANS.sub(_sparing_tex, source)))
+        return self.parse(_SPANS.sub(_sparing_tex, source))
 
     def fill(
         self, source: str, names: Mapping[str, Any], path: Path | str, place: str = ""
     ) -> tuple[str, dict[str, Any]]:
         """The Markdown, and the value of each name that it sets: '' if its condition is not met."""
         try:
-            tree = self.read(source)
+            tree = _Plainer().visit(self.read(source))
             sets: Iterable[Any] = tree.find_all((nodes.Assign, nodes.AssignBlock))
             targets = [node.target for node in sets]
             settable = {target.name: "" for target in targets if isinstance(target, nodes.Name)}
@@ -149,6 +151,8 @@ class Language(jinja2.Environment):
                 text = "".join(template.root_render_func(context))
             except Exception:
                 self.handle_exception()  # It raises the error again, with the template's lines.
+        except InputError:
+            raise
         except Exception as error:
             frames = traceback.extract_tb(error.__traceback__)
             lines = [frame.lineno for frame in frames if frame.filename == _TEMPLATE]
