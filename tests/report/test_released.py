@@ -158,3 +158,13 @@ def test_the_summary_follows_appendices_that_are_dropped_renamed_or_moved(
         "and [Appendix C](#ch-airspace) describes the airspace."
     )
     assert list(words_of(book.chapters[2])) == ["A table (not in this book) is beside the data."]
+
+
+def test_the_second_releases_summary_does_not_call_a_provisional_breach_below(second, tmp_path):
+    (second / "_toc.yml").write_text("root: chapters/summary", "utf-8")
+    cell = """items(["note that the lateral risk is above the TLS;",
+        "note that the lateral risk is below the TLS only provisionally (lost rows);"], True)"""
+    append(second / "chapters/summary.ipynb", code(cell))
+    *_, last = words = list(words_of(manuscript("japan-rvsm-2005", tmp_path, second)))
+    assert last == "note that the verdict on the lateral risk is provisional (lost rows);"
+    assert not [text for text in words if "Appendix" in text]

@@ -7,11 +7,11 @@ from pathlib import Path
 from crmlib import shipped
 from crmlib.inputs.chapters.declaration import declared
 from crmlib.publish.manuscript import items as ms
+from crmlib.publish.manuscript.earlier import mend_summary
 from crmlib.publish.manuscript.markdown import CROSS_REFERENCE
 from crmlib.publish.manuscript.numbering import keyless, namesake, rewrite_texts
-from crmlib.report.topics import Run, guide_to
+from crmlib.report.topics import Run
 
-_CLAUSE = re.compile(r"(?:and )?\[Appendix\]\(#(ch-[^\s)]+)\) (.*?)\.?")
 _UNNAMED = {
     **{"Appendix": "an appendix", "Lesson": "a lesson", "Section": "a section", "": "a part"},
     **{"Table": "a table", "Figure": "a figure", "Equation": "an equation", "()": "an equation"},
@@ -20,9 +20,7 @@ _UNNAMED = {
 
 def follow_contents(book: ms.Book, runs: Mapping[str, Run]) -> None:
     """Lead links to a renamed chapter, and make words of those into a chapter that is left out."""
-    first = next(iter(runs.values())).listed
-    if (first.name, first.format) == ("summary", 1):
-        _renew_guide(book.chapters[0], runs)
+    mend_summary(book.chapters[0], runs)
     items = (item for chapter in book.chapters for item in (chapter, *ms.walk(chapter.items)))
     labels = {label: "" for item in items if (label := getattr(item, "label", None))}
     renamed = {f"ch-{run.listed.name}".lower(): run.label for run in runs.values()}
@@ -42,22 +40,6 @@ def follow_contents(book: ms.Book, runs: Mapping[str, Run]) -> None:
 
     for chapter in book.chapters:
         rewrite_texts(chapter, lambda text: CROSS_REFERENCE.sub(followed, text))
-
-
-def _renew_guide(summary: ms.Chapter, runs: Mapping[str, Run]) -> None:
-    """The summary of 0.2 lists fixed appendices. List the book's, in its words where it has any."""
-    for item in [one for one in summary.items if isinstance(one, ms.Paragraph)]:
-        clauses = [_CLAUSE.fullmatch(clause) for clause in item.text.split("; ")]
-        if len(clauses) < 2 or not all(clauses):
-            continue
-        own = {clause[1]: clause[2] for clause in clauses if clause}
-        parts = [
-            f"[Appendix](#{label}) {own.get(f'ch-{name}' if name else label, words)}"
-            for name, label, words in guide_to(runs)
-        ]
-        item.text = "; and ".join(filter(None, ["; ".join(parts[:-1]), *parts[-1:]])) + "."
-        if not parts:
-            summary.items.remove(item)
 
 
 def _left_out(runs: Mapping[str, Run]) -> list[Path]:

@@ -50,8 +50,8 @@ def execute_book(
         read = _read_by(run, outline, as_shipped)
         parts = outline.key, run.source, parameters, outline.variables, code, read
         key = key_of(*parts) if read else None
-        if kept := (key and store.recall(key)) if code else ([], {}):
-            executed[name] = kept
+        if (kept := key and store.recall(key)) or not code:
+            executed[name] = kept or ([], {})
             done()
         else:
             task = run.source, written[name], parameters, outline.variables, as_shipped
