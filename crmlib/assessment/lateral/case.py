@@ -115,7 +115,7 @@ class LateralCase(Case):
             p.settle(f"occupancy_{direction}", estimate, needs=needs)
         relative = None
         if counted and counted.daily and (pairs := counted.totals["aircraft_same"] / 2):
-            source = f"Mean of {pairs:,.0f} proximate pairs"
+            source = f"Mean of {counted.seen('same'):,.0f} proximate pairs"
             relative = Found(counted.totals["speed_difference_sum_kt"] / pairs, source)
         needs = "a traffic sample with proximate pairs in that direction"
         p.settle("relative_speed_kt", relative, needs=needs, used=p["occupancy_same"] > 0)
@@ -200,8 +200,9 @@ class LateralCase(Case):
                 continue
             if weights is None:
                 draws.note("the number of proximate pairs")
-                if pairs := counted.totals[column] / 2:
-                    drawn[name] = 2 * draws.count(pairs, name) / counted.totals["passings"]
+                if pairs := counted.seen(direction):
+                    occupancy = counted.totals[column] / counted.totals["passings"]
+                    drawn[name] = occupancy * draws.count(pairs, name) / pairs
             else:
                 draws.note("the day-to-day variation of the occupancy")
                 drawn[name] = ratio(weights, daily[column], daily["passings"])

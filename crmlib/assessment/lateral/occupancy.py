@@ -38,9 +38,11 @@ class Proximity:
 
     @property
     def pairs(self) -> float:
-        return float(
-            np.nansum([self.totals["aircraft_same"], self.totals["aircraft_opposite"]]) / 2
-        )
+        return float(np.nansum([self.seen("same"), self.seen("opposite")]))
+
+    def seen(self, direction: str) -> float:
+        """The proximate pairs, each once, though its fixes may stand in on other lines."""
+        return float(self.places[f"aircraft_{direction}"].astype(float).sum(skipna=False) / 2)
 
 
 @dataclass(frozen=True)
