@@ -51,7 +51,7 @@ GLOSSARY: dict[str, Term] = {
     ),
     "vertical_speed_kt": Term("Relative vertical speed", r"\dot{z}", "kt", SECTIONS, 100, True),
     "adjacent_route_overlap": Term("Lateral overlap, adjacent routes", "P_y(S_y)", "", _LAT, 1),
-    "same_route_overlap": Term("Lateral overlap, same route", "P_y(0)", "", _LON + _VER, 1),
+    "same_route_overlap": Term("Lateral overlap, same route", "P_y(0)", "", SECTIONS, 1),
     "same_level_overlap": Term("Vertical overlap, same level", "P_z(0)", "", SECTIONS, 1),
     "adjacent_level_overlap": Term("Vertical overlap, adjacent levels", "P_z(S_z)", "", _VER, 1),
     "aircraft_diameter_nm": Term("The larger of length and wingspan", r"\lambda_{xy}", "NM"),
@@ -67,6 +67,14 @@ GLOSSARY: dict[str, Term] = {
     "core_rate_per_nm": Term("Rate of the core", r"\beta_y", "per NM", _LAT),
     "tail_start_nm": Term("Start of the tail", r"\mu_y", "NM", _LAT, 500, True),
     "tail_rate_per_nm": Term("Rate of the tail", r"\gamma_y", "per NM", _LAT),
+    "next_route_seconds": Term("Time on a neighbouring route in a year", "T_s", "s"),
+    "next_route_rate": Term("Collision rate on it, given vertical overlap", "R_s", "per h"),
+    "routes_crossed": Term("Routes crossed in a year", "n_r", ""),
+    "crossed_route_rate": Term("Collision rate across one, given vertical overlap", "R_c", "per h"),
+    "same_route_drift_kt": Term(
+        "Relative cross-track speed on one route", r"\dot{y}_s", "kt", _LAT, 1000, True
+    ),
+    "route_crossing_speed_kt": Term("Speed across a route", r"\dot{y}_c", "kt", _LAT, 1000),
     # Cross-track deviation models given by their parameters
     "deviation_wide_share": Term("Share of the second component", "w", "", SECTIONS, 1, True),
     "deviation_core_sd_nm": Term(
@@ -117,9 +125,9 @@ GLOSSARY: dict[str, Term] = {
     "crossing_cross_track_sd_nm": Term(
         "Cross-track standard deviation at a crossing", r"\sigma_c", "NM", _VER, 5
     ),
-    "annual_flight_hours": Term("Flight hours in twelve months", "H", "h", _VER),
+    "annual_flight_hours": Term("Flight hours in twelve months", "H", "h", _LAT + _VER),
     "climb_rate_kt": Term("Rate of climb through a level", r"\dot{z}_c", "kt", _VER, 100),
     "missing_duration_s": Term(
-        "Duration of a report that gives none", "T_{?}", "s", _VER, may_be_zero=True
+        "Duration of a report that gives none", "T_{?}", "s", _LAT + _VER, may_be_zero=True
     ),
 }

@@ -19,8 +19,10 @@ from crmlib.assessment.doubts.finding import (
 )
 from crmlib.assessment.evidence import monitoring
 from crmlib.assessment.evidence.data import Data
+from crmlib.assessment.lateral import next_route
 from crmlib.assessment.lateral.case import ALPHA, OVERLAP, LateralCase
 from crmlib.assessment.sections import make_case
+from crmlib.inputs.edition.schema import Assumption
 from crmlib.inputs.kinds.reports import NO_REASON
 from crmlib.inputs.period import Period
 from crmlib.models import lateral
@@ -31,8 +33,6 @@ _STRAY_MONTHS = 24
 _INFLATED = 2.5
 #: So many LLE, if they are at least this share of the flights, are more than a model can ignore.
 _MANY_LLE, _LLE_RATE = 10, 1e-4
-#: An LLD of this share of the spacing is within ordinary navigation error of the next route.
-_REACH = 0.9
 
 
 def of(data: Data, case: Case) -> Iterator[Finding]:
@@ -49,7 +49,9 @@ def of(data: Data, case: Case) -> Iterator[Finding]:
     if case.section == "longitudinal":
         yield from _many_lle(data)
     if case.section != "vertical":
-        yield from _wide_lld(data)
+        yield from _unpriced(data, case)
+    if isinstance(case, LateralCase):
+        yield from _untimed(case)
 
 
 def _bound(case: LateralCase, deviations: int, flights: float) -> Bound:
@@ -196,23 +198,38 @@ def _many_lle(data: Data) -> Iterator[Finding]:
         )
 
 
-def wide_deviations(data: Data) -> pd.DataFrame:
-    """The LLD of the monitoring window whose size reaches the next route."""
+def _unpriced(data: Data, case: Case) -> Iterator[Finding]:
+    """LLD that reached the next route, where no lateral case has the traffic to price them on."""
+    lateral_cases = data.edition.cases("lateral")
+    if lateral_cases and next_route.can_be_priced(data):
+        return
+    own = [case.settings] if case.section == "lateral" else lateral_cases
+    spacing_nm = min((settings.separation_nm for settings in own), default=50)
     events = monitoring.within(data.rows("deviation_events"), data.monitoring_window)
-    if events is None:
-        return pd.DataFrame()
-    spacing_nm = min((case.separation_nm for case in data.edition.cases("lateral")), default=50)
-    return events[events["deviation_nm"] >= _REACH * spacing_nm]
-
-
-def _wide_lld(data: Data) -> Iterator[Finding]:
-    if len(wide := wide_deviations(data)):
+    if events is not None and len(wide := next_route.reaching(events, spacing_nm)):
         widest = wide.loc[wide["deviation_nm"].idxmax()]
         lasted = f" for {widest['duration_s']:,.0f} s" if widest["duration_s"] > 0 else ""
         yield Finding(
             "lld-reaches-next-route",
             f"{len(wide)} LLD reached the next route; the widest was {widest['deviation_nm']:g} NM "
-            f"off track{lasted} in {in_words([widest['month']])}. No model here sees a flight "
-            "among another route's traffic.",
-            "Investigate each, and assess its risk apart from the model.",
+            f"off track{lasted} in {in_words([widest['month']])}. The risk of a flight among "
+            "another route's traffic is not counted.",
+            "Assess the lateral risk from flight records or tracks with routes, which prices it.",
         )
+
+
+def _untimed(case: LateralCase) -> Iterator[Finding]:
+    """A stay with no duration is taken to last as long as the longest that has one."""
+    if case.priced is None or not (count := case.priced["seconds"].isna().sum()):
+        return
+    bound = None
+    if longest_s := case.priced["seconds"].fillna(0).max():
+        assume = case.settings.assume | {"missing_duration_s": Assumption(value=longest_s)}
+        bound = Bound.towards(case, case.changed(assume=assume).values())
+    yield Finding(
+        "lld-reaches-next-route",
+        f"No duration is given for {count} of the LLD that ended on a neighbouring route, so the "
+        "time there is not counted.",
+        "Obtain the durations, or assume one ('missing_duration_s').",
+        bound,
+    )

@@ -5,11 +5,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 
+import pandas as pd
+
 from crmlib.assessment.core import defaults
 from crmlib.assessment.core.case import Case
-from crmlib.assessment.core.parameters import Found, apply
+from crmlib.assessment.core.parameters import Found, Scale, apply
 from crmlib.assessment.core.resampling import Draws, ratio
 from crmlib.assessment.evidence import deviations, fleet
+from crmlib.assessment.lateral import next_route
 from crmlib.assessment.lateral.occupancy import LateralEvidence
 from crmlib.inputs.edition.sections import LateralSettings
 from crmlib.models import lateral
@@ -24,22 +27,46 @@ _worst_tail_rate = lru_cache(256)(lateral.worst_tail_rate)
 
 
 class LateralCase(Case):
-    """`model` names the deviation model, and `mixture` is that model, if it could be settled."""
+    """`model` names the deviation model, and `mixture` is that model, if it could be settled.
+
+    The risk is that of the Reich model, plus the operational risk of the LLD that reached another
+    route. `priced` holds those, if there are any.
+    """
 
     section = "lateral"
     direct = (
         *(OVERLAP, "same_level_overlap", *fleet.SIZES, "window_nm"),
         *("occupancy_same", "occupancy_opposite", "relative_speed_kt", "ground_speed_kt"),
-        *("cross_track_speed_kt", "vertical_speed_kt"),
+        *("cross_track_speed_kt", "vertical_speed_kt", *next_route.NO_EVENT),
     )
+    side_by_side = ("operational_risk",)
+    absent_is_zero = (next_route.SECONDS, next_route.CROSSED)
     evidence: LateralEvidence
     settings: LateralSettings
     model: str
     mixture: Mixture | None
+    priced: pd.DataFrame | None = None
+
+    def __init__(
+        self, evidence: LateralEvidence, settings: LateralSettings, scale: Scale | None = None
+    ) -> None:
+        super().__init__(evidence, settings, scale)
+        # With no single reports, or no traffic on which to price a wide one, it is not zero.
+        if not (reports := evidence.reports) or (len(reports.wide) and reports.met is None):
+            self.risks.pop("operational_risk", None)
 
     @staticmethod
     def formula(values: Mapping[str, Values]) -> dict[str, Values]:
-        return {"risk": apply(lateral.lateral_risk, values)}
+        reich, operational = apply(lateral.lateral_risk, values), next_route.risk(values)
+        # A part is not assessed where the whole is not.
+        return {"risk": reich + operational, "operational_risk": operational + 0 * reich}
+
+    def values(self) -> dict[str, Values]:
+        return super().values() | next_route.NO_EVENT | self.parameters.values()
+
+    @property
+    def operational_risk(self) -> float | None:
+        return self.risks.get("operational_risk")
 
     @property
     def modelled(self) -> bool:
@@ -58,6 +85,17 @@ class LateralCase(Case):
         self._settle_occupancy()
         p.settle("cross_track_speed_kt", default=defaults.LATERAL_CROSS_TRACK_SPEED_KT)
         p.settle("vertical_speed_kt", default=defaults.VERTICAL_SPEED_KT)
+        if (reports := self.evidence.reports) and reports.met is not None and len(reports.met):
+            self._settle_next_route(reports, stays=reports.met["stay"].any())
+
+    def _settle_next_route(self, reports: next_route.Reports, *, stays: bool) -> None:
+        p, speed = self.parameters, self.evidence.ground_speed
+        if stays and self.model != CORE_AND_TAIL and self.mixture:
+            p.settled["same_route_overlap"] = replace(p.settled["same_route_overlap"], used=True)
+        elif stays:
+            deviations.settle_same_route_overlap(p, None, self.evidence.measured)
+        p.settle("ground_speed_kt", speed, defaults.VERTICAL_SPEEDS["ground_speed_kt"])
+        self.priced = next_route.settle(p, reports)
 
     def _settle_overlap(self) -> None:
         p, measured = self.parameters, self.evidence.measured
@@ -74,10 +112,11 @@ class LateralCase(Case):
             self.mixture = self._settle_core_and_tail()
         else:
             self.mixture = deviations.settle_model(p, self.model, measured, used=self.modelled)
-        source = deviations.described(self.model, self.mixture)
+        source, following = deviations.described(self.model, self.mixture), self.mixture
+        self.mixture = self.mixture and self._as_flown(self.mixture)
         p.derive(OVERLAP, self.overlap_of(self.mixture) if self.mixture else math.nan, source)
-        if self.mixture and self.model != CORE_AND_TAIL:
-            overlap = Found(float(self.mixture.overlap(0.0, p["aircraft_wingspan_nm"])), source)
+        if following and self.model != CORE_AND_TAIL:
+            overlap = Found(float(following.overlap(0.0, p["aircraft_wingspan_nm"])), source)
             p.settle("same_route_overlap", overlap, used=False, basis="derived")
 
     def _settle_core_and_tail(self) -> Mixture | None:
@@ -125,9 +164,12 @@ class LateralCase(Case):
     def overlap_of(self, mixture: Mixture) -> Values:
         """Py(Sy) for these routes and aircraft under some model of deviations."""
         p = self.parameters
+        return self._as_flown(mixture).overlap(p["separation_nm"], p["aircraft_wingspan_nm"])
+
+    def _as_flown(self, mixture: Mixture) -> Mixture:
         if isinstance(mixture, lateral.AboutOffsets):
-            mixture = replace(mixture, opposite=self.head_on)
-        return mixture.overlap(p["separation_nm"], p["aircraft_wingspan_nm"])
+            return replace(mixture, opposite=self.head_on)
+        return mixture
 
     @property
     def head_on(self) -> bool:
@@ -161,16 +203,23 @@ class LateralCase(Case):
 
     @property
     def overlap_at_tls(self) -> float | None:
-        """The Py(Sy) that would just meet the target."""
-        unit_risk = float(self.risk_with(adjacent_route_overlap=1.0))
-        if not unit_risk > 0:
+        """The Py(Sy) that would just meet the target. None if the operational risk leaves none."""
+        unit_risk = float(apply(lateral.lateral_risk, self.values() | {OVERLAP: 1.0}))
+        left = self.settings.tls - next_route.risk(self.values())
+        if not (unit_risk > 0 and left > 0):
             return None
-        return lateral.overlap_meeting_target(
-            adjacent_route_overlap=1.0, risk=unit_risk, tls=self.settings.tls
-        )
+        return lateral.overlap_meeting_target(adjacent_route_overlap=1.0, risk=unit_risk, tls=left)
 
     def resampled(self, draws: Draws) -> dict[str, Values]:
-        return self._resampled_overlap(draws) | self._resampled_occupancy(draws)
+        drawn = self._resampled_overlap(draws) | self._resampled_occupancy(draws)
+        if self.priced is None:
+            return drawn
+        p, model, overlap = self.parameters, self.settings.deviation_model, None
+        if self.priced["stay"].any():
+            fitted = None if model == CORE_AND_TAIL else model
+            found = deviations.drawn_same_route_overlap(p, fitted, self.evidence.measured, draws)
+            overlap = found.get("same_route_overlap")
+        return drawn | next_route.resampled(self.values(), self.priced, overlap, draws)
 
     def _resampled_overlap(self, draws: Draws) -> dict[str, Values]:
         seen, measured = self.evidence.monitored, self.evidence.measured

@@ -9,6 +9,7 @@ from crmlib.assessment.core.parameters import Found
 from crmlib.assessment.evidence import deviations, fleet, monitoring
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.sample import Sample
+from crmlib.assessment.lateral import next_route
 from crmlib.inputs.edition.sections import LateralSettings, RoutePair
 from crmlib.traffic.counts import occupancy
 
@@ -52,6 +53,7 @@ class LateralEvidence:
     measured: deviations.Measured | None
     dimensions: dict[str, Found]
     ground_speed: Found | None
+    reports: next_route.Reports | None
 
 
 def gather(data: Data, settings: LateralSettings) -> LateralEvidence:
@@ -71,12 +73,14 @@ def gather(data: Data, settings: LateralSettings) -> LateralEvidence:
     if monitored.deviations > monitored.flights > 0:
         problem = f"{monitored.deviations} LLD are reported among {monitored.flights} flights"
         raise data.edition.error(("inputs", "monitoring"), problem, "Correct the counts.")
+    counted_nm = proximity.places["spacing_nm"] if proximity and sample else []
     return LateralEvidence(
         proximity,
         monitored,
         deviations.measured(data, settings),
         fleet.dimensions(data.fleet_of(settings), settings.dimensions),
         data.sample.of(settings).count(fleet.mean_speed) if data.sample else None,
+        next_route.gather(data, window, min([settings.separation_nm, *counted_nm])),
     )
 
 

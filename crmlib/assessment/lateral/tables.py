@@ -38,6 +38,13 @@ class LateralTables:
         return pd.DataFrame(rows, columns=["errors", "alpha", "overlap", "risk"])
 
     @property
+    def next_route(self) -> pd.DataFrame:
+        names = "report month fix deviation_nm stay seconds reached opposite same same_speed_kt"
+        names += " crossing crossing_speed_kt flights widened rate risk"
+        priced = with_columns(self._case.priced, names)[names.split()]
+        return priced.astype({"stay": bool, "widened": bool})
+
+    @property
     def deviation_model(self) -> str | None:
         return deviations.settled_model(self._case.parameters)
 

@@ -2,9 +2,11 @@
 
 import pandas as pd
 
+from crmlib.assessment.core.parameters import apply
 from crmlib.assessment.lateral.case import LateralCase
 from crmlib.assessment.vertical.case import VerticalCase
 from crmlib.assessment.vertical.formula import equivalent_of
+from crmlib.models.lateral import lateral_risk
 from crmlib.traffic.network import Network
 
 COLUMNS = ["place", "kind", "share", "latitude", "longitude"]
@@ -13,7 +15,7 @@ COLUMNS = ["place", "kind", "share", "latitude", "longitude"]
 def of_lateral(case: LateralCase, network: Network | None) -> pd.DataFrame | None:
     """Each route pair's share of the lateral risk, or each fix pair's where routes are not named.
 
-    A route pair is placed at its busiest fixes.
+    A route pair is placed at its busiest fixes. The operational risk is in no pair's share.
     """
     if not case.risk or (counted := case.evidence.proximity) is None or len(counted.places) < 2:
         return None
@@ -25,9 +27,8 @@ def of_lateral(case: LateralCase, network: Network | None) -> pd.DataFrame | Non
         )
     by_route = places[["route_a", "route_b"]].notna().all(axis=None)
     a, b = (places[f"{'route' if by_route else 'fix'}_{end}"].astype("str") for end in "ab")
-    rows = places.assign(
-        place=(a + " and " + b).fillna("Unnamed"), share=case.risk_with(**parts) / case.risk
-    )
+    risks = apply(lateral_risk, case.values() | parts)
+    rows = places.assign(place=(a + " and " + b).fillna("Unnamed"), share=risks / case.risk)
     rows = rows.sort_values("share", ascending=False)
     spots = rows.groupby("place", sort=False).agg({"share": "sum", "fix_a": "first"}).reset_index()
     located = network is not None and counted.daily is not None

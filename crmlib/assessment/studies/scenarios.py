@@ -46,6 +46,8 @@ def outcomes(data: Data, base: Case, scenario: Scenario) -> list[Outcome]:
             values |= _with_procedures(case, scenario, notes)
         risks = {part: float(risk) for part, risk in case.formula(values).items() if risk == risk}
         notes += case.wants() if base.risks.keys() - risks.keys() else []
+        if isinstance(case, LateralCase) and case.operational_risk:
+            notes.append("Deviations that reached another route are priced on today's routes.")
         targets = case.targets
     except _Unanswerable as reason:
         risks, notes, targets = {}, [str(reason)], base.targets

@@ -39,7 +39,8 @@ def weights(
 
 def _meeting(network: Network, ends: list[Place], separation_nm: float) -> list[list[int]]:
     """For each end, the ends that hold its flights on a line: its own place's, and any stand-in."""
-    at_place, on_route, names = defaultdict(list), defaultdict(list), defaultdict(list)
+    at_place, names = defaultdict(list), defaultdict(list)
+    on_route: dict[str, list[int]] = defaultdict(list)
     for alias, (first, _) in aliases(network).items():
         names[first].append(alias)
     for end, place in enumerate(ends):

@@ -80,14 +80,6 @@ def test_many_lle(tmp_path, monthly, code):
     assert getattr(case.doubt, "code", None) == code
 
 
-@pytest.mark.parametrize(("size", "code"), [("15", None), ("50 R", "lld-reaches-next-route")])
-def test_an_lld_that_reaches_the_next_route(tmp_path, size, code):
-    files = {"e.csv": f"Date,Kind,Deviation (NM),Duration (min)\n2023-10-09,LLD,{size},12\n"}
-    case = section(tmp_path, "lateral", files, {"tls": 1e-6}, inputs={"deviation_events": "e.csv"})
-    assert getattr(case.doubt, "code", None) == code
-    assert code is None or "50 NM off track for 720 s" in case.doubt.sentence
-
-
 def test_nil_returns_make_an_empty_year_firm(tmp_path):
     nil = HEIGHTS + "".join(f"{month}-28,NIL,,\n" for month in MONTHS)
     assert section(tmp_path, "vertical", {"height_deviations.csv": nil}).standing == "firm"
