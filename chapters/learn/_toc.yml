@@ -10,5 +10,6 @@ chapters:
   - file: uncertainty
   - file: audit
   - file: doubts
+  - file: encounters
   - file: glossary
   - file: bibliography
