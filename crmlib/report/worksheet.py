@@ -78,9 +78,10 @@ class Worksheet(dict[str, Any]):
                 _refuse_or_try(what, value, expected, self._cure([*edited, name]))
             else:
                 text = (
-                    f"The sum here makes the {what} {_figure(value)}, by a method that crmbook has "
-                    f"since corrected. **The result is {_figure(expected)}**, which the summary "
-                    "and the tables use. `crmbook upgrade` gives a chapter that works it."
+                    f"The sum here makes the {what} {_figure(value)}. It was written for an "
+                    "earlier crmbook, some of whose sums have since been corrected. "
+                    f"**The result is {_figure(expected)}**, which the summary and the tables use. "
+                    "`crmbook upgrade` gives a chapter that works it."
                 )
                 show(Box("Superseded", text, "warning"))
 
