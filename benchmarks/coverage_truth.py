@@ -14,6 +14,9 @@ from scipy.special import ndtr
 LENGTH_NM, SPEED_KT, LEAST_GAP_MINUTES = 600.4, 480.0, 7
 X, Y, Z = 0.034, 0.032, 0.0095
 OVERTAKING_KT = 50
+#: What the editions assume, since the truth takes it as given.
+SIZES = {"aircraft_length_nm": X, "aircraft_wingspan_nm": Y, "aircraft_height_nm": Z}
+OVERTAKE_ASSUMED = {"overtaking_speed_kt": OVERTAKING_KT, "intervention_hours": 0.5}
 #: Half the height deviations are of 400 ft and half of a whole level. Durations are lognormal.
 MEDIAN_SECONDS, LOG_SD_SECONDS = 40.0, 0.8
 #: Cross-track deviations are normal, but for a share that are double exponential.
@@ -78,7 +81,7 @@ def true_risks(world: World) -> dict[str, float]:
         "Lateral (reports)": across * _worst_overlap(world.lld / 12 / world.monthly_flights),
         "Lateral (fitted)": across * adjacent,
         "Longitudinal (overtake)": _overtake(world, usual),
-        "Longitudinal (ADS-C)": _ads_c(world.mean_gap_minutes),
+        "Longitudinal (ADS-C)": _ads_c(world),
         "Vertical, technical (reports)": technical,
         "Vertical, technical (fitted)": _vertical_per_overlap(world, same) * 1.7e-8,
         "Vertical, operational (reports)": operational,
@@ -120,24 +123,32 @@ def _lateral_per_overlap(world: World) -> float:
     return 0.538 * X / 80 * occupancy * (relative_kt / (2 * X) + 75 / (2 * Y) + 1.5 / (2 * Z))
 
 
-def _gap_shares(mean_gap_minutes: float, longest: int) -> tuple[np.ndarray, np.ndarray]:
-    """The distance of each gap of whole minutes, and its share."""
+def gap_shares(mean_minutes: float, longest: int, rounded: bool) -> tuple[np.ndarray, np.ndarray]:
+    """The distance of each gap of whole minutes, and its share.
+
+    Exact times give the gap rounded down. With rounded times, the leader's part of a minute adds.
+    """
     k = np.arange(LEAST_GAP_MINUTES, longest + 2)
-    longer = np.exp(-(k - k[0]) / (mean_gap_minutes - LEAST_GAP_MINUTES))
-    return 8.0 * k[:-1], -np.diff(longer)
+    part = (np.arange(100) + 0.5)[:, None] / 100 * rounded
+    longer = np.exp(-np.maximum(k - k[0] - part, 0) / (mean_minutes - LEAST_GAP_MINUTES))
+    return 8.0 * k[:-1], -np.diff(longer.mean(axis=0))
 
 
 def _overtake(world: World, same_route_overlap: float) -> float:
-    distances, shares = _gap_shares(world.mean_gap_minutes, 20)
+    distances, shares = gap_shares(world.mean_gap_minutes, 20, rounded=bool(world.measured))
     sds, chances = world.speeds.differences()
     overtakes = 2 * shares @ ndtr(-(distances[:, None] / 0.5) / sds) @ chances
+    return overtake_risk(same_route_overlap, overtakes)
+
+
+def overtake_risk(same_route_overlap: float, overtakes: float) -> float:
     entries = OVERTAKING_KT / (2 * X) + 1 / (2 * Y) + 1.5 / (2 * Z)
     return same_route_overlap * 0.538 * 2 * X / OVERTAKING_KT * entries * overtakes
 
 
-def _ads_c(mean_gap_minutes: float) -> float:
+def _ads_c(world: World) -> float:
     """SEASMA's three ways of intervening, with reports every 27 minutes."""
-    distances, shares = _gap_shares(mean_gap_minutes, 30)
+    distances, shares = gap_shares(world.mean_gap_minutes, 30, rounded=bool(world.measured))
     closing_kt = np.arange(-300, 300, 0.5) + 0.25
     reach = np.abs(closing_kt) / 5.82
     chances = 0.5 * (1 + reach) * np.exp(-reach) / (4 * 5.82)

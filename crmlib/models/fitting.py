@@ -26,6 +26,10 @@ class Binned:
     counts: Values
     sums: Values
     squares: Values
+    #: For each bin, the variance of the error with which its values were measured. EM ignores it.
+    blur: Values = 0.0
+    #: That error is this much either way, by the toss of a coin, and the rest of it is normal.
+    swing: Values = 0.0
 
     def weighted(self, weights: Values) -> "Binned":
         """One new group for each row of `weights`, which says how often each group is taken."""

@@ -8,6 +8,8 @@ import numpy as np
 
 from crmlib.models.arrays import Values
 from crmlib.models.distributions import Mixture
+from crmlib.models.speeds import Difference
+from crmlib.models.units import NM_PER_MINUTE
 
 
 def overtake_risk(
@@ -36,13 +38,22 @@ def overtake_risk(
 
 
 def loss_probability(
-    separation_nm: Values, speed_differences_kt: Mixture, intervention_hours: Values
+    separation_nm: Values, speed_differences_kt: Mixture | Difference, intervention_hours: Values
 ) -> Values:
     """P(K > k): the chance that the follower gains k NM before control intervenes (section 3.6).
 
     P(K > k) = P(V′ − V > k / T₀)
     """
     return speed_differences_kt.survival(separation_nm / intervention_hours)
+
+
+def slow_leader_hours(separation_nm: Values, intervention_hours: Values) -> Values:
+    """The time that stands for T₀ if a gap is measured at the leader's own speed. It is our own.
+
+    A gap of g hours is counted as k = g V. But the leader of a pair that closes at v flies at about
+    V − v/2, and is caught if v T₀ > g (V − v/2). That is v > k / (T₀ + g/2).
+    """
+    return intervention_hours + separation_nm / NM_PER_MINUTE / 60 / 2
 
 
 def expected_overtakes(shares: Values, loss_probabilities: Values) -> Values:

@@ -2,7 +2,7 @@
 
 import zlib
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass, field
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import ndtr, stdtrit
@@ -82,7 +82,8 @@ class Draws:
         """A fit made again for each draw, with a random weight on each value of the sample."""
         counts = sample.counts.sum(axis=0)
         factor = self.stream(purpose).gamma(worth * counts, size=(self.size, len(counts))) / counts
-        return refit(Binned(*(factor * part.sum(axis=0) for part in astuple(sample))), fit)
+        parts = sample.counts, sample.sums, sample.squares
+        return refit(Binned(*(factor * part.sum(axis=0) for part in parts)), fit)
 
 
 def ratio(weights: np.ndarray, numerators: np.ndarray, denominators: np.ndarray) -> np.ndarray:

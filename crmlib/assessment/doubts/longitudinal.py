@@ -28,6 +28,8 @@ from crmlib.words import listed
 _MANY_LOSSES, _LOSS_RATE = 5, 0.002
 #: Flights whose speeds differ by less than this on average were not timed, but computed.
 _ALIKE_KT = 3.0
+#: Rounding alone can give 1.5 times its usual variance, so from this share it may be all there is.
+_MOSTLY_ROUNDING = 0.62
 #: The distance minima in oceanic use, and how many gaps show that one of them is applied.
 _MINIMA_NM, _SEVERAL = (20, 30, 50, 80), 3
 _USUAL_SPEED_LIMITS_KT = Edition.model_fields["speed_limits_kt"].default
@@ -51,6 +53,10 @@ def of(data: Data, case: OvertakeCase | AdsCCase) -> Iterator[Finding]:
             yield small_sample(case, f"the number of closely following pairs is only {pairs}.")
         yield from _speeds(data, case)
         yield from _maximum(case)
+        yield from _intervention(case)
+        yield from _slow_leaders(case)
+    if isinstance(case, AdsCCase):
+        yield from _reporting_intervals(case)
 
 
 def losses_of_separation(data: Data, settings: Settings) -> pd.DataFrame | None:
@@ -118,6 +124,13 @@ def _speeds(data: Data, case: OvertakeCase) -> Iterator[Finding]:
             "their times were worked out from one speed.",
             "Ask for the times as flown.",
         )
+    elif speeds.rounding_share > _MOSTLY_ROUNDING:
+        yield Finding(
+            "speeds-rounded",
+            "The rounding of times to whole minutes could account for nearly all the differences "
+            "of speed, so the true ones cannot be measured.",
+            "Ask for times with seconds, or for the times at fixes further apart.",
+        )
     (low, high), (usual_low, usual_high) = data.edition.speed_limits_kt, _USUAL_SPEED_LIMITS_KT
     if low > usual_low or high < usual_high:
         aside = data.ledgers[next(iter(data.samples))].set_aside
@@ -129,6 +142,47 @@ def _speeds(data: Data, case: OvertakeCase) -> Iterator[Finding]:
                 "Widen the limits ('speed_limits_kt').",
                 material=cut >= _LOSS_RATE * data.sample.flights,
             )
+
+
+def _intervention(case: OvertakeCase) -> Iterator[Finding]:
+    """The default time to intervene is BOBASMA's judgement of its own airspace."""
+    if not case.parameters.assumed("intervention_hours") and (risk := case.risk_until_next_report):
+        taken, between = 60 * case.parameters["intervention_hours"], 60 * case.hours_between_reports
+        yield Finding(
+            "late-intervention",
+            f"Control is taken to intervene within {taken:.0f} minutes, but position reports can "
+            f"be {between:.0f} minutes apart.",
+            "State how soon control sees and stops an overtake ('intervention_hours').",
+            Bound(at_least={"risk": risk}),
+            slight=True,
+        )
+
+
+def _slow_leaders(case: OvertakeCase) -> Iterator[Finding]:
+    """Of gaps that were counted in minutes here. A summary table is taken as printed."""
+    gaps = case.evidence.separations
+    if gaps and gaps.daily is not None and (risk := case.risk_with_slow_leaders):
+        yield Finding(
+            "slow-leaders",
+            "The overtake model counts a minute of gap as 8 NM, but a flight that is caught up is "
+            "a slow one, and has flown less.",
+            "Say why that does not apply, as where control assigns speeds to close pairs.",
+            Bound(at_least={"risk": risk}),
+            slight=True,
+        )
+
+
+def _reporting_intervals(case: AdsCCase) -> Iterator[Finding]:
+    """The model's integral covers one reporting interval, and an hour holds 60/T of them."""
+    if not case.parameters.assumed("pairs_per_hour"):
+        minutes = case.parameters["reporting_interval_minutes"]
+        yield Finding(
+            "reporting-intervals",
+            f"The ADS-C model counts one reporting interval of {minutes:g} minutes for each flight "
+            f"hour, though a pair lives through {60 / minutes:.2g} of them.",
+            "State the number of pairs per flight hour ('pairs_per_hour').",
+            Bound(scale={"pairs_per_hour": 60 / minutes}),
+        )
 
 
 def _maximum(case: OvertakeCase) -> Iterator[Finding]:

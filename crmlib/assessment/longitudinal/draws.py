@@ -4,21 +4,6 @@ import numpy as np
 
 from crmlib.assessment.core.resampling import Draws, ratio
 from crmlib.assessment.longitudinal.separations import LongitudinalEvidence
-from crmlib.models import rivals
-from crmlib.models.rivals import Shape
-
-#: The tails that speed differences may have, by the model that they belong with: none, that of
-#: some days, that of some flights, and an exponential one.
-SPEED_SHAPES = {
-    "two-normals": [
-        Shape(rivals.normal, odds=6),
-        Shape(rivals.two_normals, (1, 4), odds=3, by_group=True),
-        Shape(rivals.difference_of_two_normals, (1, 4), odds=3),
-    ],
-    "normal-double-exponential": [Shape(rivals.exponential_tail, (0.5, 4))],
-}
-#: A flight is in up to two pairs. Of normal speeds, three such differences say as much as two.
-PAIR_WORTH = 2 / 3
 
 
 def gaps(

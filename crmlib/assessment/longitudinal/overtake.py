@@ -1,7 +1,8 @@
 """The longitudinal risk of one case, by the overtake model."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -10,12 +11,14 @@ from crmlib.assessment.core.case import Case
 from crmlib.assessment.core.parameters import Found, apply
 from crmlib.assessment.core.resampling import Draws
 from crmlib.assessment.evidence import deviations, fleet
-from crmlib.assessment.longitudinal.draws import PAIR_WORTH, SPEED_SHAPES, gaps
+from crmlib.assessment.longitudinal.draws import gaps
 from crmlib.assessment.longitudinal.separations import LongitudinalEvidence
 from crmlib.inputs.edition.sections import LongitudinalSettings
 from crmlib.models import longitudinal
 from crmlib.models.arrays import Values
 from crmlib.models.distributions import DoubleExponential, Mixture, Normal
+from crmlib.models.rivals import standard_deviation
+from crmlib.models.speeds import Difference
 
 _SHARE, _SD = "speed_share", "speed_sd_kt"
 _FIRST = {"two-normals": "speed_first_sd_kt", "normal-double-exponential": "speed_rate_per_kt"}
@@ -86,8 +89,13 @@ class OvertakeCase(Case):
         p, speeds = self.parameters, self.evidence.speeds
         implied = next((model for model, name in _FIRST.items() if p.assumed(name)), None)
         model = self.settings.speed_model or implied or (speeds.best if speeds else "two-normals")
-        fitted = speed_parameters(model, speeds.fits[model].mixture) if speeds else {}
-        source = f"EM fit to {speeds.pairs:,} speed differences" if speeds else ""
+        fitted, source = {}, ""
+        if speeds and self.settings.speed_model:
+            fitted = speed_parameters(model, speeds.fits[model].mixture)
+            source = f"Best fit to {speeds.pairs:,} speed differences"
+        elif speeds:
+            fitted = speed_parameters(model, speeds.medians[model])
+            source = f"Median of the fits to the speeds of {speeds.pairs:,} pairs"
         needs = (
             f"a traffic sample with at least {deviations.FEWEST_FOR_A_FIT} pairs of flights that "
             "follow each other within two hours"
@@ -134,6 +142,39 @@ class OvertakeCase(Case):
         values = self.values() | {"overtakes": self.overtakes_under(mixture)}
         return float(self.formula(values)["risk"])
 
+    @property
+    def speed_difference_sd_kt(self) -> float | None:
+        return float(standard_deviation(self.speed_mixture)) if self.speed_mixture else None
+
+    @property
+    def hours_between_reports(self) -> float:
+        """The time of the slowest flight over the longest leg. NaN if either is unknown."""
+        return self.parameters["longest_leg_nm"] / self.parameters["slowest_speed_kt"]
+
+    @property
+    def risk_until_next_report(self) -> float | None:
+        """The risk if control cannot intervene before the next position report."""
+        factor = self.hours_between_reports / self.parameters["intervention_hours"]
+        return None if math.isnan(factor) else self.changed({"intervention_hours": factor}).risk
+
+    @property
+    def risk_with_slow_leaders(self) -> float | None:
+        """The risk if each gap is measured at its leader's speed, and not at 8 NM a minute."""
+        if self.risk is None or self.speed_mixture is None:
+            return None
+        distances = self.distances_nm
+        hours = longitudinal.slow_leader_hours(distances, self.parameters["intervention_hours"])
+        losses = longitudinal.loss_probability(distances, self.speed_mixture, hours)
+        overtakes = longitudinal.expected_overtakes(self.shares, losses)
+        return float(self.formula(self.values() | {"overtakes": overtakes})["risk"])
+
+    def results(self) -> dict[str, Any]:
+        return {
+            "speed_difference_sd_kt": self.speed_difference_sd_kt,
+            "risk_until_next_report": self.risk_until_next_report,
+            "risk_with_slow_leaders": self.risk_with_slow_leaders,
+        }
+
     def resampled(self, draws: Draws) -> dict[str, Values]:
         p, seen = self.parameters, self.evidence
         drawn = deviations.drawn_same_route_overlap(p, seen.deviation_model, seen.measured, draws)
@@ -146,19 +187,21 @@ class OvertakeCase(Case):
         ]
         return drawn | {"overtakes": longitudinal.expected_overtakes(shares, np.vstack(losses))}
 
-    def _drawn_speeds(self, draws: Draws) -> list[Mixture]:
-        """Draws of the speed mixture. One that is partly assumed keeps its shape."""
+    def _drawn_speeds(self, draws: Draws) -> Sequence[Mixture | Difference]:
+        """Draws of the speed differences. A mixture that is partly assumed keeps its shape."""
         model, speeds, values = self.speed_model, self.evidence.speeds, self.values()
         names = (_SHARE, _FIRST[model], _SD)
         fitted = [name for name in names if not self.parameters.assumed(name)]
         if not (fitted and speeds):
             return [_speed_mixture(model, values)]
         draws.note("the fit of the speed mixture")
-        if len(fitted) < len(names):
-            again = draws.refitted(speeds.daily, speeds.fits[model], PAIR_WORTH, "speeds")
-            found = speed_parameters(model, again)
-            return [_speed_mixture(model, values | {name: found[name] for name in fitted})]
-        draws.note("a tail of the speeds that the sample may have missed")
-        models = [model] if self.settings.speed_model else list(SPEED_SHAPES)
-        shapes = [shape for one in models for shape in SPEED_SHAPES[one]]
-        return draws.tails(speeds.daily, shapes, PAIR_WORTH, "speeds")
+        drawn = speeds.candidates(
+            draws.size, draws.stream("speeds").random(), self.settings.speed_model
+        )
+        if len(fitted) == len(names):
+            draws.note("a tail of the speeds that the sample may have missed")
+            return drawn
+        sds = np.vstack([one.sd for one in drawn])
+        powers = {_SHARE: 0, _FIRST["normal-double-exponential"]: -1}
+        wider = {n: values[n] * (sds / np.median(sds)) ** powers.get(n, 1) for n in fitted}
+        return [_speed_mixture(model, values | wider)]

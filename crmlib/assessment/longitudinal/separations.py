@@ -9,16 +9,12 @@ from crmlib.assessment.core.parameters import Found
 from crmlib.assessment.evidence import deviations, fleet
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.sample import Sample
+from crmlib.assessment.longitudinal.speeds import Speeds, speed_differences
 from crmlib.inputs.edition.sections import LongitudinalSettings
-from crmlib.models import fitting
 from crmlib.models.arrays import Values
 from crmlib.models.units import NM_PER_MINUTE
 from crmlib.traffic.counts import separations
 
-SPEED_FAMILIES = {
-    "two-normals": fitting.TWO_NORMALS,
-    "normal-double-exponential": fitting.NORMAL_DOUBLE_EXPONENTIAL,
-}
 _LONGEST_GAP_MINUTES = 250  # Longer gaps are 2,000 NM or more, and only add to the total.
 
 
@@ -38,23 +34,6 @@ class Separations:
     short: pd.DataFrame | None = None
     #: The share that a summary table gives to gaps under the minimum.
     share_under_minimum: float = 0.0
-
-
-@dataclass(frozen=True)
-class Speeds:
-    """Speed differences of successive flights, and both mixtures' fits to them."""
-
-    pairs: int
-    mean_size_kt: float
-    fits: dict[str, fitting.Fit]
-    daily: fitting.Binned
-    histogram: tuple[np.ndarray, np.ndarray]
-    #: Some probabilities, and the differences' quantiles at them.
-    quantiles: tuple[np.ndarray, np.ndarray]
-
-    @property
-    def best(self) -> str:
-        return min(self.fits, key=lambda name: self.fits[name].aic)
 
 
 @dataclass(frozen=True)
@@ -126,26 +105,6 @@ def _gaps(sample: Sample, minimum_nm: float) -> Separations:
     shares = daily.sum(0) / max(counts.sum(), 1)
     return Separations(
         np.arange(first, width - 1), shares, daily, counts.sum(1), sample.days, short
-    )
-
-
-def speed_differences(sample: Sample) -> Speeds | None:
-    """Fit both mixtures, or return None if there is too little to fit."""
-    pairs = separations.speed_differences(sample.traffic)
-    values = pairs["difference_kt"].to_numpy(float)
-    if len(values) < deviations.FEWEST_FOR_A_FIT or np.abs(values).max() < 1e-6:
-        return None
-    binned = fitting.bin_values(values)
-    reach = np.abs(values).max()
-    tail = np.geomspace(max(1 / len(values), 1e-4), 0.5, 40)
-    chances = np.concatenate([tail, 1 - tail[-2::-1]])
-    return Speeds(
-        len(values),
-        float(np.abs(values).mean()),
-        {name: fitting.fit_mixture(binned, family) for name, family in SPEED_FAMILIES.items()},
-        fitting.bin_values(values, groups=sample.day_of(pairs), bins=40),
-        np.histogram(values, 31, (-reach, reach), density=True),
-        (chances, np.quantile(values, chances)),
     )
 
 

@@ -23,8 +23,14 @@ def test_an_ordinary_month_holds_a_known_truth_and_is_firm_with_room_to_spare():
     assert found["high"].max()["Vertical, technical (reports)"] < 1.15
 
 
-def test_tracks_hold_a_known_truth():
-    assert coverage.trials(coverage.TRACKS, [1000, 1001]).groupby("risk")["covers"].any().all()
+@pytest.mark.parametrize("seed", [1000, 1001])
+def test_tracks_hold_a_known_truth(seed):
+    found = coverage.trials(coverage.TRACKS, [seed]).set_index("risk")
+    assert len(found) >= 7 and found["covers"].all(), found
+    assert not found["breach"].any()
+    # Five days of tracks count these well, so a wide interval cannot hide a wrong estimate.
+    counted = found.loc[["Vertical, technical (reports)", "Longitudinal (ADS-C)"], "estimate"]
+    assert counted.between(0.8, 1.25).all(), counted
 
 
 def test_a_week_that_missed_the_rough_days_is_no_firm_below_tls(tmp_path):
