@@ -48,7 +48,7 @@ def show_prose(source: str, names: Mapping[str, Any], chapter: str = PROSE, cell
     text, passages = _LANGUAGE.fill(source.removeprefix(PROSE), names, chapter, place)
     for name, value in passages.items():
         is_passage = isinstance(value, Markup)
-        setattr(said, name, Markup(_unwrapped(tidied(value))) if is_passage else value)
+        setattr(said, name, filters.unwrapped(tidied(value)) if is_passage else value)
     for index, part in enumerate(text.split(_PLACE)):
         show(placed[int(part)] if index % 2 else _blocks(part))
 
@@ -79,12 +79,6 @@ def register() -> None:
     shell.register_magic_function(prose, "cell")
 
 
-def _unwrapped(text: str) -> str:
-    """Lines joined by a space, or by nothing before a comma or a stop."""
-    text = re.sub(r"\n\s*(?=[,.;:](\s|$))", "", text.strip())
-    return re.sub(r"(?<!\\)\n\s*", " ", text)
-
-
 def _blocks(text: str) -> Iterator[Block]:
     """Plain Markdown stays in one piece, so that a table keeps its caption and a note its mark."""
     for is_plain, parts in groupby(_parts(text), lambda part: isinstance(part, str)):
@@ -105,7 +99,7 @@ def _parts(text: str) -> Iterator[Block | str]:
             if body := [block.markdown() for block in _blocks(token.content)]:
                 yield Box(box[2] or kind.title(), body, kind)
         elif token.type == "paragraph_open":
-            opening, *entries = map(_unwrapped, _LETTER.split(source))
+            opening, *entries = (str(filters.unwrapped(part)) for part in _LETTER.split(source))
             if len(entries) > 1 and entries[-2].endswith(";"):
                 entries[-2] += " and"
             yield from filter(None, [opening, Items(entries, lettered=True) if entries else None])

@@ -111,6 +111,20 @@ def test_only_a_blank_line_ends_a_paragraph():
     assert blocks(text, x=0, frame=FRAME) == [Markdown("A a\\_b c.\n\nC")]
 
 
+def test_a_passage_goes_through_filters_and_conditions_as_its_words():
+    text = """{% set none %}
+{% if not n %}x{% endif %}
+{% endset %}
+{% set some %}
+it has {% filter listed %}
+- one ({{ n }})
+- {{ n }}.5
+{% endfilter %}
+{% endset %}
+{% if some and not none %}{{ some | capital }}.{% endif %}"""
+    assert reads(text, n=2) == "It has one (2) and 2.5."
+
+
 def test_tex_keeps_its_braces():
     tex = r"$x^{{2}} {#} {%} \frac{{{ a }}}{2}$, "
     [block] = blocks(tex + "{{ b }}", a=1234.0, b=symbols({"separation_nm": 50}))

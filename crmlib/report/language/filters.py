@@ -15,6 +15,8 @@ from crmlib.report.markup import Markup, escape, number
 from crmlib.report.verdicts import risk_name
 
 NOT_ASSESSED = "not assessed"
+#: Stand-ins that no value can hold, as `escape` removes control characters.
+BLANK_LINE, NOT_JINJA = "\x02", "\x03"
 #: From this ratio on, or its inverse, a multiple is easier to grasp than a percentage.
 _MANY_TIMES = 10
 _PLURAL_VERBS = {"is": "are", "was": "were", "has": "have", "does": "do", "goes": "go"}
@@ -51,11 +53,22 @@ def written(value: Any) -> Markup:
     return escape(value)
 
 
+def unwrapped(passage: str) -> Markup:
+    """Its lines joined by a space, or by nothing before a comma or a stop."""
+    text = passage.replace(BLANK_LINE, "").replace(NOT_JINJA, "").strip()
+    text = re.sub(r"\n\s*(?=[,.;:](\s|$))", "", text)
+    return Markup(re.sub(r"(?<!\\)\n\s*", " ", text))
+
+
+def _capital(text: Any) -> Markup:
+    text = unwrapped(written(text))
+    return Markup(text[:1].upper() + text[1:])
+
+
 def _entries(things: Any) -> list[Markup]:
     """The members of a collection, or the '- ' items of a passage."""
     if isinstance(things, Markup):
-        entries = map(markup.one_line, re.split(r"(?m)^[ \t]*- ", things))
-        return [Markup(entry) for entry in entries if entry]
+        return list(filter(None, map(unwrapped, re.split(r"(?m)^[ \t]*- ", things))))
     return [written(thing) for thing in ([things] if isinstance(things, str) else things)]
 
 
@@ -184,14 +197,14 @@ def _if_known(write: Callable[..., str]) -> Callable[..., str]:
 
 _OF_KNOWN_VALUES: dict[str, Callable[..., str]] = {
     "against": against,
-    "capital": lambda text: Markup(written(text)[:1].upper() + written(text)[1:]),
+    "capital": _capital,
     "change": change,
     "clock": lambda hour: f"{hour % 24 if hour > 24 else hour:02}:00",
     "count": count,
     "decimals": lambda value, places: f"{value:,.{places}f}".replace("-", "−"),
     "interval": interval,
     "listed": listed,
-    "lowered": lambda text: Markup(words.lowered(written(text))),
+    "lowered": lambda text: Markup(words.lowered(unwrapped(written(text)))),
     "month": lambda month: _period(month).label,
     "nano": nano,
     "number": number,

@@ -17,10 +17,9 @@ from jinja2.visitor import NodeTransformer
 
 from crmlib.errors import InputError, suggest
 from crmlib.report.language import filters
+from crmlib.report.language.filters import BLANK_LINE, NOT_JINJA
 from crmlib.report.markup import Markup
 
-#: Stand-ins that no value can hold, as `escape` removes control characters.
-_BLANK_LINE, NOT_JINJA = "\x02", "\x03"
 _GAP = re.compile(r"\{\{ (.*?)\}\}", re.DOTALL)
 _TEX_BRACE = re.compile(r"\{(?=[{%]\S)")
 #: Two sums of money in one sentence are not maths.
@@ -46,6 +45,8 @@ def holds(value: Any) -> bool:
     """Whether a condition is met."""
     if getattr(value, "ndim", 0) and getattr(value, "dtype", None) == "bool":
         raise TypeError("this condition has an answer for each row, and needs one for all")
+    if isinstance(value, Markup):
+        return bool(filters.unwrapped(value))
     if isinstance(value, Sized):
         return len(value) > 0
     return filters.is_known(value) and bool(value)
@@ -78,7 +79,7 @@ class _Plainer(NodeTransformer):
             node.test = _condition(node.test)
         match node:
             case nodes.TemplateData():
-                node.data = re.sub(r"\n[ \t]*(?=\n)", f"\n{_BLANK_LINE}", node.data)
+                node.data = re.sub(r"\n[ \t]*(?=\n)", f"\n{BLANK_LINE}", node.data)
                 node.data = NOT_JINJA * node.data.startswith((".", ")")) + node.data
             case nodes.CondExpr(expr2=None):
                 node.expr2 = nodes.Const("")
@@ -109,7 +110,7 @@ def tidied(text: str) -> str:
     lines = (re.sub(r"(?<=\S)  +", " ", line.rstrip()) for line in text.split("\n"))
     text = "\n".join(filter(None, lines))
     text = re.sub(rf"(?m)^( *\d+){NOT_JINJA}", r"\1\\", text)  # A gap does not start a list.
-    return text.replace(_BLANK_LINE, "").replace(NOT_JINJA, "").strip("\n")
+    return text.replace(BLANK_LINE, "").replace(NOT_JINJA, "").strip("\n")
 
 
 class Language(jinja2.Environment):
