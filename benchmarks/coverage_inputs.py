@@ -60,26 +60,27 @@ def _settings(world: World, targets: dict[str, float], overtake_only: bool) -> d
         own = {key: targets.get(f"{label} ({name})") for key, label in labels.items()}
         return {"name": name, **settings} | {key: float(tls) for key, tls in own.items() if tls}
 
-    sizes = {"length": truth.X, "wingspan": truth.Y, "height": truth.Z}
-    overtake = case("Longitudinal", "overtake", assume={"overtaking_speed_kt": truth.OVERTAKING_KT})
+    overtake = case("Longitudinal", "overtake", assume=truth.OVERTAKE_ASSUMED)
     settings: dict[str, object] = {
         "region": "Simulated",
         "period": "2024-03",
         "simulated": True,
-        "assume": {f"aircraft_{name}_nm": size for name, size in sizes.items()},
+        "assume": truth.SIZES,
+        "answers": {"slow-leaders": "The truth counts 8 NM a minute too."},
         "longitudinal": {"cases": [overtake]},
     }
     if overtake_only:
         return settings
     # A file of deviations gets its best fit. Tracks displace the reports only when told to.
     model = None if world.measured else "normal-double-exponential"
+    ads_c = case("Longitudinal", "ADS-C", model="ads-c", assume={"pairs_per_hour": 1})
     vertical = ["reports", "fitted"] if world.measured else ["reports"]
     return settings | {
         "lateral": {
             "route_pairs": [{"routes": ["A", "B"], "fixes": [["AW", "BW"], ["AE", "BE"]]}],
             "cases": [case("Lateral", "reports"), case("Lateral", "fitted", deviation_model=model)],
         },
-        "longitudinal": {"cases": [overtake, case("Longitudinal", "ADS-C", model="ads-c")]},
+        "longitudinal": {"cases": [overtake, ads_c]},
         "vertical": {
             "assume": {"annual_flight_hours": world.annual_hours},
             "cases": [case("Vertical", name) for name in vertical],
@@ -108,8 +109,9 @@ def _at(minutes: pd.Series) -> pd.Series:
 
 
 def _records(flights: pd.DataFrame) -> pd.DataFrame:
-    entry = _at(flights["minute"]).astype(str)
-    exit_ = _at(flights["minute"] + 60 * truth.LENGTH_NM / flights["speed"]).astype(str)
+    """As centres send them, with the times in whole minutes."""
+    entry = _at(flights["minute"].round()).astype(str)
+    exit_ = _at((flights["minute"] + 60 * truth.LENGTH_NM / flights["speed"]).round()).astype(str)
     named = {"name": "Call Sign", "entry": "Entry Fix", "exit": "Exit Fix", "level": "Entry Level"}
     times = {"Date": entry.str[:10], "Entry Time": entry.str[11:], "Exit Time": exit_.str[11:]}
     return flights[["route", *named]].rename(columns=named).assign(**times)
@@ -151,9 +153,10 @@ def _heights(world: World, rng: np.random.Generator) -> pd.DataFrame:
     """The year's reports, and a NIL return for each month without one."""
     months = rng.choice(_MONTHS, rng.poisson(world.lhd))
     seconds = rng.lognormal(math.log(truth.MEDIAN_SECONDS), truth.LOG_SD_SECONDS, len(months))
+    sizes = rng.choice([400, 1000, 0], len(months))
     rows = [
-        (f"{month}-15", rng.choice([400, 1000]), round(lasted, 2))
-        for month, lasted in zip(months, seconds, strict=True)
+        (f"{month}-15", *((feet, round(lasted, 2), 0) if feet else (None, None, 1)))
+        for month, lasted, feet in zip(months, seconds, sizes, strict=True)
     ]
-    rows += [(f"{month}-15", "NIL", None) for month in _MONTHS if month not in months]
-    return pd.DataFrame(rows, columns=["Date", "Deviation (ft)", "Duration (s)"])
+    rows += [(f"{month}-15", "NIL", None, None) for month in _MONTHS if month not in months]
+    return pd.DataFrame(rows, columns=["Date", "Deviation (ft)", "Duration (s)", "Levels crossed"])

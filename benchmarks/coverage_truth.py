@@ -13,14 +13,16 @@ from scipy.special import ndtr
 
 LENGTH_NM, SPEED_KT, LEAST_GAP_MINUTES = 600.4, 480.0, 7
 X, Y, Z = 0.034, 0.032, 0.0095
-OVERTAKING_KT = 50
+OVERTAKING_KT, CLIMB_KT = 50, 10
 #: What the editions assume, since the truth takes it as given.
 SIZES = {"aircraft_length_nm": X, "aircraft_wingspan_nm": Y, "aircraft_height_nm": Z}
 OVERTAKE_ASSUMED = {"overtaking_speed_kt": OVERTAKING_KT, "intervention_hours": 0.5}
-#: Half the height deviations are of 400 ft and half of a whole level. Durations are lognormal.
+#: A height deviation is as likely to be 400 ft up, a whole level up, or a flight through a level.
+#: The first two have lognormal durations.
 MEDIAN_SECONDS, LOG_SD_SECONDS = 40.0, 0.8
 #: Cross-track deviations are normal, but for a share that are double exponential.
 CORE_SD_NM, WIDE_SHARE, WIDE_SCALE_NM = 0.3, 0.03, 5.5
+ENCOUNTER = "Vertical, operational by encounter (reports)"
 #: Route, entry fix, exit fix and level. Odd levels go east, even ones west, and C crosses north.
 STREAMS = [
     (route, *((f"{route}W", f"{route}E") if level % 20 else (f"{route}E", f"{route}W")), level)
@@ -75,8 +77,12 @@ def true_risks(world: World) -> dict[str, float]:
     # Tracks measure Py(0). A traffic sample without measurements takes it to be 0.2.
     usual = 0.2 if world.measured else same
     technical = _vertical_per_overlap(world, usual) * 1.7e-8
-    off_level = (0.538 + 2.7e-4) / 2 * seconds / 3600 / world.annual_hours
-    operational = _vertical_per_overlap(world, usual) * off_level
+    off_level = (0.538 + 2.7e-4) / 3 * seconds / 3600 / world.annual_hours
+    crossing = world.lhd / 3 * 2 * Z / CLIMB_KT / world.annual_hours  # It takes no factor Pz(0).
+    operational, encounter = (
+        model(world, usual) * off_level + model(world, usual, CLIMB_KT) * crossing
+        for model in (_vertical_per_overlap, _encounter_per_overlap)
+    )
     return {
         "Lateral (reports)": across * _worst_overlap(world.lld / 12 / world.monthly_flights),
         "Lateral (fitted)": across * adjacent,
@@ -85,6 +91,7 @@ def true_risks(world: World) -> dict[str, float]:
         "Vertical, technical (reports)": technical,
         "Vertical, technical (fitted)": _vertical_per_overlap(world, same) * 1.7e-8,
         "Vertical, operational (reports)": operational,
+        ENCOUNTER: encounter,
         "Vertical, total (reports)": technical + operational,
     }
 
@@ -119,7 +126,7 @@ def _worst_overlap(alpha: float) -> float:
 def _lateral_per_overlap(world: World) -> float:
     sds, chances = world.speeds.differences()
     relative_kt = chances @ sds * math.sqrt(2 / math.pi)
-    occupancy = 20 / world.mean_gap_minutes  # The other route's flights in a 20-minute window.
+    occupancy = 20 / world.mean_gap_minutes  # A flight's neighbours, in a 20-minute window.
     return 0.538 * X / 80 * occupancy * (relative_kt / (2 * X) + 75 / (2 * Y) + 1.5 / (2 * Z))
 
 
@@ -163,14 +170,23 @@ def _ads_c(world: World) -> float:
     return 2 * 0.538 * total
 
 
-def _vertical_per_overlap(world: World, same_route_overlap: float) -> float:
+def _vertical_per_overlap(world: World, same_route_overlap: float, up_kt: float = 1.5) -> float:
     """Ten pairs of streams meet head-on, and C crosses four streams that are 1,000 ft from it."""
     per_hour, hours = 60 / world.mean_gap_minutes, LENGTH_NM / SPEED_KT
     flown = len(STREAMS) * per_hour * hours
     passings = 2 * 10 * per_hour**2 * 2 * hours / flown
-    head_on = same_route_overlap * passings * (1 + X / (2 * SPEED_KT) * (11.6 / Y + 1.5 / Z))
+    head_on = same_route_overlap * passings * (1 + X / (2 * SPEED_KT) * (11.6 / Y + up_kt / Z))
     occupancy = 2 * 4 * per_hour**2 * math.pi * 5**2 / SPEED_KT**2 / flown
     variance = 5**2 / 6 + 0.132**2  # At right angles, the relative position is circular.
     overlap = X**2 / (2 * variance) / -math.expm1(-(5**2) / (2 * variance))
-    entries = 2 * math.hypot(520, 440) / (math.pi * X) + 1.5 / (2 * Z)
+    entries = 2 * math.hypot(520, 440) / (math.pi * X) + up_kt / (2 * Z)
     return head_on + occupancy * overlap * entries
+
+
+def _encounter_per_overlap(world: World, same_route_overlap: float, up_kt: float = 1.5) -> float:
+    """Moved a level, ten of the streams meet another head-on, and there are four crossings."""
+    per_hour = 60 / world.mean_gap_minutes / len(STREAMS)
+    head_on = 10 * 2 * per_hour * (1 + X / (2 * SPEED_KT) * (11.6 / Y + up_kt / Z))
+    overlapping = 4 * per_hour / SPEED_KT * math.pi * X**2 / LENGTH_NM
+    entries = 2 * math.sqrt(2) * SPEED_KT / (math.pi * X) + up_kt / (2 * Z)
+    return 2 * (same_route_overlap * head_on + overlapping * entries)

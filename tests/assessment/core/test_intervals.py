@@ -7,6 +7,7 @@ import pytest
 from scipy import optimize, stats
 
 from benchmarks import coverage, coverage_inputs
+from benchmarks.coverage_truth import Speeds
 from crmlib import assess
 from crmlib.assessment.core.resampling import Draws
 from tests.support.editions import OCEAN, case_of, near, ocean, published
@@ -19,6 +20,7 @@ def test_an_ordinary_month_holds_a_known_truth_and_is_firm_with_room_to_spare():
     # At a true coverage of 95%, three misses in five would happen once in 900 seeds.
     assert found["covers"].sum().min() >= 3
     assert found["breach"].sum().max() <= 1
+    assert found["alarm"].sum().max() == 0
     assert found["tenth"].mean().dropna().min() >= 0.8
     assert found["high"].max()["Vertical, technical (reports)"] < 1.15
 
@@ -36,7 +38,7 @@ def test_tracks_hold_a_known_truth(seed):
 def test_a_week_that_missed_the_rough_days_is_no_firm_below_tls(tmp_path):
     """The truth has three rough days in ten. One week in twelve has none, as here."""
     truth = coverage.true_risks(coverage.WEEK)[OVERTAKE]
-    calm = coverage.World("calm", 7, 120, 4, 24, 600, coverage.Speeds((9,), (1,)))
+    calm = coverage.World("calm", 7, 120, 4, 24, 600, Speeds((9,), (1,)))
     rng, targets = np.random.default_rng(1), {OVERTAKE: truth / 1.2}
     (line,) = assess(coverage_inputs.write(calm, targets, rng, tmp_path, True)).verdicts()
     assert line.risk < truth / 1000 < truth < line.interval[1]

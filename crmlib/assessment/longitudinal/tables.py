@@ -1,0 +1,94 @@
+"""Tidy tables of a longitudinal case."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from crmlib.assessment.evidence.deviations import NAMES
+from crmlib.assessment.longitudinal.overtake import speed_parameters
+from crmlib.assessment.tidy.data import with_columns
+
+
+class LongitudinalTables:
+    _case: Any
+
+    @property
+    def separations(self) -> pd.DataFrame:
+        seen = self._case.evidence
+        if (gaps := seen.separations) is None:
+            return with_columns(None, "minutes distance_nm share gaps")
+        columns = {
+            "minutes": gaps.minutes,
+            "distance_nm": seen.separations_nm(seen.minimum_nm),
+            "share": gaps.shares,
+            "gaps": np.nan if gaps.daily is None else gaps.daily.sum(axis=0),
+        }
+        return pd.DataFrame(columns)
+
+    @property
+    def speed_differences(self) -> pd.DataFrame:
+        speeds = self._case.evidence.speeds
+        heights, edges = speeds.histogram if speeds else (np.array([]), np.array([]))
+        return pd.DataFrame({"difference_kt": (edges[1:] + edges[:-1]) / 2, "density": heights})
+
+    @property
+    def speed_quantiles(self) -> pd.DataFrame:
+        speeds = self._case.evidence.speeds
+        chances, observed = speeds.quantiles if speeds else ([], [])
+        return pd.DataFrame({"probability": chances, "difference_kt": observed})
+
+    @property
+    def speed_fits(self) -> pd.DataFrame:
+        """Each form's best fit, after the mixture in use if that is neither."""
+        case, speeds = self._case, self._case.evidence.speeds
+        fits = speeds.fits if speeds else {}
+        rows = [
+            (NAMES[form].capitalize(), form, fit.mixture, fit.aic - fits[speeds.best].aic)
+            for form, fit in fits.items()
+        ]
+        if case.speed_mixture and case.speed_mixture not in [row[2] for row in rows]:
+            own = speeds and case.speed_mixture == speeds.medians[case.speed_model]
+            name = "Median of all fits" if own else "As assumed"
+            rows.insert(0, (name, case.speed_model, case.speed_mixture, np.nan))
+        return pd.DataFrame(
+            [
+                (name, one, speed_parameters(form, one), aic, case.risk and case.risk_under(one))
+                for name, form, one, aic in rows
+            ],
+            columns=["name", "mixture", "parameters", "aic_above_best", "risk"],
+        )
+
+    @property
+    def speed_curves(self) -> pd.DataFrame:
+        """What each of `speed_fits` would show if timed as the sample was, rounding included."""
+        case, speeds = self._case, self._case.evidence.speeds
+        if not case.speed_mixture:
+            return with_columns(None, "name difference_kt density")
+        reach = np.hypot(
+            case.speed_mixture.quantile(0.9995), 3.3 * speeds.rounding_sd_kt if speeds else 0
+        )
+        at = np.linspace(-reach, reach, 161)
+        curves = {
+            fit.name: speeds.density_as_timed(fit.mixture, at)
+            if speeds
+            else fit.mixture.density(at)
+            for fit in self.speed_fits.itertuples()
+        }
+        wide = pd.DataFrame(curves, pd.Index(at, name="difference_kt")).reset_index()
+        return wide.melt("difference_kt", var_name="name", value_name="density")
+
+    @property
+    def speed_quantile_fits(self) -> pd.DataFrame:
+        """The quantiles of the same, against those observed."""
+        if not (speeds := self._case.evidence.speeds):
+            return with_columns(None, "name observed_kt fitted_kt")
+        chances, observed = speeds.quantiles
+        edges = np.linspace(-4, 0, 1001) * np.abs(observed).max()
+        found = {}
+        for fit in self.speed_fits.itertuples():
+            masses = np.cumsum(speeds.density_as_timed(fit.mixture, (edges[1:] + edges[:-1]) / 2))
+            below = np.interp(np.minimum(chances, 1 - chances), masses / masses[-1] / 2, edges[1:])
+            found[fit.name] = np.where(chances > 0.5, -below, below)
+        wide = pd.DataFrame(found).assign(observed_kt=observed)
+        return wide.melt("observed_kt", var_name="name", value_name="fitted_kt")
