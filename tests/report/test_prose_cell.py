@@ -112,7 +112,7 @@ def test_only_a_blank_line_ends_a_paragraph():
 
 
 def test_a_passage_goes_through_filters_and_conditions_as_its_words():
-    text = """{% set none %}
+    text = """{% set nothing %}
 {% if not n %}x{% endif %}
 {% endset %}
 {% set some %}
@@ -121,7 +121,7 @@ it has {% filter listed %}
 - {{ n }}.5
 {% endfilter %}
 {% endset %}
-{% if some and not none %}{{ some | capital }}.{% endif %}"""
+{% if some and not nothing %}{{ some | capital }}.{% endif %}"""
     assert reads(text, n=2) == "It has one (2) and 2.5."
 
 
