@@ -73,7 +73,12 @@ class Worksheet(dict[str, Any]):
             unknown = math.isnan(value) and (math.isnan(expected) or self.assumed(name))
             if unknown or math.isclose(value, expected, rel_tol=1e-9):
                 continue
-            edited = [key for key in self._edited() if name in GLOSSARY or key in self._case.direct]
+            # Of the indirect parameters, a chapter's risk reads only those of crossings.
+            edited = [
+                key
+                for key in self._edited()
+                if name in GLOSSARY or key in self._case.direct or key.startswith("crossing_")
+            ]
             if edited or self._sums >= SUMS:
                 _refuse_or_try(what, value, expected, self._cure([*edited, name]))
             else:

@@ -62,6 +62,13 @@ def test_a_changed_parameter_stops_an_earlier_chapter_too(case, changed, confirm
         p.confirm(**{confirmed: 2e-9})
 
 
+def test_so_does_a_changed_speed_at_crossings():
+    p = Worksheet(assess("japan-rvsm-2005").sections["vertical"].cases[0])
+    p["crossing_fast_speed_kt"] = 600
+    with pytest.raises(TwoAnswersError, match=r"add 'assume: .crossing_fast_speed_kt"):
+        p.confirm(technical_risk=2e-9)
+
+
 def test_a_change_that_cannot_move_the_sum_does_not_stop_an_earlier_chapter(case):
     p = Worksheet(case)
     p["same_level_overlap"], p["core_rate_per_nm"] = float("0.538"), 1.0
