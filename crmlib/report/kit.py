@@ -24,7 +24,14 @@ from crmlib.report.markup import (
     short_month,
     symbols,
 )
-from crmlib.report.opening import appendices, is_in_book, open_assessment, open_case, open_region
+from crmlib.report.opening import (
+    appendices,
+    is_in_book,
+    open_assessment,
+    open_case,
+    open_region,
+    open_table,
+)
 from crmlib.report.prose import agency_text
 from crmlib.report.prose_cell import said
 from crmlib.report.verdicts import UNIT, remark, risk_name, span
@@ -55,6 +62,7 @@ __all__ = [
     "open_assessment",
     "open_case",
     "open_region",
+    "open_table",
     "percent",
     "ranked",
     "remark",
