@@ -1,7 +1,7 @@
 """Verdicts and intervals in words."""
 
 from crmlib.assessment.core.case import Interval, Verdict
-from crmlib.assessment.core.doubt import INTERVAL
+from crmlib.assessment.core.doubt import INTERVAL, LOW_INTERVAL
 from crmlib.report.markup import MISSING, number
 
 UNIT = "fatal accidents per flight hour"
@@ -13,7 +13,9 @@ def span(interval: Interval | None) -> str:
 
 def remark(line: Verdict) -> str:
     """The verdict, which stays with the estimate even where its interval crosses the target."""
-    if line.interval_crosses_tls and not (line.doubt and line.doubt.code == INTERVAL):
+    if line.interval_crosses_tls and not (
+        line.doubt and line.doubt.code in (INTERVAL, LOW_INTERVAL)
+    ):
         return f"{line.verdict} (interval crosses TLS)"
     return line.verdict or MISSING
 

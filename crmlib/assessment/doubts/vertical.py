@@ -86,8 +86,7 @@ def _passings(data: Data, case: VerticalCase) -> Iterator[Finding]:
         if (passings < FEW_PAIRS and not counted.levels_apart) or hours < _FEW_HOURS:
             yield small_sample(
                 case,
-                f"{passings:g} passing{'s' * (passings != 1)} in {hours:,.0f} flight hours. Read "
-                "the vertical risk as an indication only.",
+                f"{passings:g} passing{'s' * (passings != 1)} in {hours:,.0f} flight hours.",
             )
     elif absent := sorted(set(data.edition.traffic_period.keys()) - set(months.index)):
         frequencies = months["equivalent"].dropna()

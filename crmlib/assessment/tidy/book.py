@@ -1,6 +1,8 @@
 """Tidy tables of a whole assessment: its inputs, its risks and the studies made on them."""
 
+from collections import defaultdict
 from dataclasses import fields
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -8,6 +10,7 @@ import pandas as pd
 
 from crmlib.assessment.approvals.audit import COLUMNS
 from crmlib.assessment.core.case import Case
+from crmlib.assessment.core.doubt import INTERVALS
 from crmlib.assessment.doubts.longitudinal import losses_of_separation
 from crmlib.assessment.studies.headroom import Headroom
 from crmlib.assessment.studies.scenarios import Outcome
@@ -46,21 +49,43 @@ class Tables(DataTables):
 
     @property
     def doubts(self) -> pd.DataFrame:
-        """Each doubt once: code, title, sentence, cure, answer, `at_worst` (a risk by each label
-        that it can be bounded for), and whether it `counts` towards a provisional verdict.
+        """Each doubt once: code, title, sentence, cure, answer, `at_worst` and `at_best` (a risk by
+        each label that it can be bounded for), and whether it `counts` towards a provisional verdict.
         """
-        doubted = {line.label for line in self._assessment.verdicts() if line.doubt}
+        best: dict[str, dict[str, float]] = defaultdict(dict)
+        counting = set()
+        for case in self._assessment.cases:
+            for one, part in product(case.doubts, case.targets):
+                breach = case.risks.get(part, 0) > (case.targets[part] or np.inf)
+                bears = part in one.risks and (one.material or one.risks[part])
+                if case.doubt_on(part) and (part in one.at_best if breach else bears):
+                    counting.add(one.sentence)
+                if one.at_best.get(part):
+                    best[one.sentence][case.label(part)] = one.at_best[part]
         rows = [
             (
                 *(one.code, one.title, one.sentence, one.cure_in_words, one.answer),
                 {label: risk for label, risk in bounds.items() if risk},
-                not one.answer
-                and any(one.material or bounds[label] for label in doubted & set(bounds)),
+                best[one.sentence],
+                not one.answer and one.sentence in counting,
+                one.code in INTERVALS,
             )
             for one, bounds in self._assessment.doubts
         ]
-        names = ["code", "title", "sentence", "cure", "answer", "at_worst", "counts"]
-        return pd.DataFrame(rows, columns=names).astype({"counts": bool})
+        names = "code title sentence cure answer at_worst at_best counts of_interval"
+        return pd.DataFrame(rows, columns=names.split()).astype(
+            {"counts": bool, "of_interval": bool}
+        )
+
+    @property
+    def operational_models(self) -> pd.DataFrame:
+        """Each case whose two operational models differ more than twofold, with why in words."""
+        rows = [
+            (case.name, both.judged, both.other, both.sentence)
+            for case in self._assessment.cases
+            if (both := getattr(case, "comparison", None)) and both.is_large
+        ]
+        return pd.DataFrame(rows, columns=["case", "judged", "other", "sentence"])
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -116,6 +141,17 @@ class Tables(DataTables):
         return _in_words(with_columns(frame, "exempt").astype({"exempt": bool}), "near_matches")
 
     @property
+    def published(self) -> pd.DataFrame:
+        """Each risk that a recomputed paper prints for this period: label, printed and risk."""
+        edition = self._data.edition
+        paper = edition.published if edition.period == edition.own_period else None
+        rows = [
+            (section.highest().label(), getattr(paper, name, None), section.risk())
+            for name, section in self._assessment.sections.items()
+        ]
+        return pd.DataFrame(rows, columns=["label", "printed", "risk"]).dropna(subset="printed")
+
+    @property
     def trend(self) -> pd.DataFrame:
         frame = _frame(self._assessment.trend, [field.name for field in fields(Point)])
         return _with_ends(frame.astype({"month": "str"}))
@@ -123,12 +159,22 @@ class Tables(DataTables):
     @property
     def changes(self) -> pd.DataFrame:
         rows = [
-            (one.label, name, one.values_before[name], one.values_after[name], effect)
+            (
+                one.label,
+                name,
+                one.values_before[name],
+                one.values_after[name],
+                effect,
+                one.before,
+                one.after,
+            )
             for one in self._assessment.changes
             for name, effect in one.causes.items()
         ]
         return _explained(
-            pd.DataFrame(rows, columns=["label", "name", "before", "after", "effect"])
+            pd.DataFrame(
+                rows, columns=["label", "name", "before", "after", "effect", "risk_before", "risk_after"]
+            )
         )
 
     @property

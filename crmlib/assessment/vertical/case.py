@@ -37,7 +37,7 @@ from crmlib.inputs.period import Period
 from crmlib.models import vertical
 from crmlib.models.arrays import Values
 from crmlib.models.distributions import DoubleExponential, Mixture, Normal
-from crmlib.models.units import FEET_PER_NM, LEVEL_SPACING_FT, SECONDS_PER_HOUR
+from crmlib.models.units import FEET_PER_NM, LEVEL_SPACING_FT
 
 _MEETINGS = "flights that pass or cross each other 1,000 ft apart"
 
@@ -161,15 +161,20 @@ class VerticalCase(Case):
         height_ft = self.parameters["aircraft_height_nm"] * FEET_PER_NM
         return Mixture(parts).overlap(distance_ft, height_ft)
 
+    @property
+    def overlaps_between(self) -> dict[float, float]:
+        """The known Pz(z) between 0 and 1,000 ft: given, modelled, or Amai and Nagaoka's."""
+        given = self.settings.overlap_by_distance_ft
+        if given or not self.settings.height_keeping:
+            return given or defaults.OVERLAP_BY_DISTANCE_FT
+        grid = np.arange(10.0, LEVEL_SPACING_FT, 10)
+        return dict(zip(grid, np.maximum(self._modelled_overlap(grid), 1e-300), strict=True))
+
     def overlap_at(self, distance_ft: Values) -> Values:
-        """Pz(z): interpolated between its known points, or from the height-keeping errors."""
-        p, given = self.parameters, self.settings.overlap_by_distance_ft
-        between = given or defaults.OVERLAP_BY_DISTANCE_FT
-        if self.settings.height_keeping and not given:
-            grid = np.arange(10.0, LEVEL_SPACING_FT, 10)
-            between = dict(zip(grid, self._modelled_overlap(grid), strict=True))
+        """Pz(z), interpolated between its known points."""
+        p = self.parameters
         ends = {0.0: p["same_level_overlap"], LEVEL_SPACING_FT: p["adjacent_level_overlap"]}
-        known = {z: max(overlap, 1e-300) for z, overlap in (between | ends).items()}
+        known = self.overlaps_between | {z: max(overlap, 1e-300) for z, overlap in ends.items()}
         return vertical.interpolated_overlap(distance_ft, known)
 
     def by_month(self) -> pd.DataFrame | None:
@@ -284,17 +289,24 @@ class VerticalCase(Case):
         """The two operational models side by side, if both have something to stand on."""
         risks = [self.risks.get(part) for part in self.side_by_side]
         stand = self.parameters[EQUIVALENT] > 0 and None not in risks and any(risks)
-        return compare(self.values(), self.levels_met) if stand else None
+        if not stand:
+            return None
+        levels = self.levels_met
+        seconds = levels["seconds"] * self.overlap_at(levels["distance_ft"])
+        seconds += levels["levels"] * self.prices.each_level_s
+        return compare(self.values(), seconds[levels["up"].abs() != 1].sum() > seconds.sum() / 2)
 
     @property
     def levels_met(self) -> pd.DataFrame:
-        """The levels that the reports stayed at or crossed, each with its `hours` in overlap."""
+        """The levels that the reports met, with the `seconds` stayed or `levels` crossed in a year."""
         assert self.evidence.met is not None and self.events is not None
         levels = self.evidence.met.levels
         sizes = self.events[["seconds", "levels_crossed"]].reindex(levels["report"], fill_value=0)
-        seconds = self.prices.weight * np.where(levels["crossed"], *sizes.to_numpy().T[::-1])
-        hours = seconds / SECONDS_PER_HOUR * self.prices.to_a_year
-        return levels.assign(hours=hours)[hours > 0]
+        seconds, crossed = sizes.to_numpy(float).T * self.prices.share * self.prices.to_a_year
+        levels = levels.assign(
+            seconds=seconds * ~levels["crossed"], levels=crossed * levels["crossed"]
+        )
+        return levels[levels["seconds"] + levels["levels"] > 0]
 
     def results(self) -> dict[str, Any]:
         parts = [

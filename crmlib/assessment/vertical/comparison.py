@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from crmlib.assessment.vertical.formula import BY_ENCOUNTER, encounter_risks, pooled_risks
 from crmlib.models.arrays import Values
@@ -33,11 +32,10 @@ class Comparison(NamedTuple):
         return max(self.judged, self.other) > _LARGE * min(self.judged, self.other)
 
 
-def compare(values: Mapping[str, Values], levels: pd.DataFrame) -> Comparison:
-    """`levels` are those that the reports stayed at or crossed, with their hours."""
+def compare(values: Mapping[str, Values], further: bool) -> Comparison:
+    """`further` is whether most of the time in overlap was not at an adjacent level."""
     pooled, met = np.array(pooled_risks(values)), np.array(encounter_risks(values))
     on_routes, at_crossings = abs(met - pooled)
-    further = levels["hours"][levels["up"].abs() != 1].sum() > levels["hours"].sum() / 2
     why = "crossings" if at_crossings > on_routes else "levels" if further else "places"
     low, high = sorted([pooled.sum(), met.sum()])
     names = ["pooled", "encounter"][:: 1 if high > pooled.sum() else -1]

@@ -20,8 +20,8 @@ _EXPOSURE = ("opposite", "same", "same_speed_kt", "crossing", "crossing_speed_kt
 class Prices:
     """`overlap` is Pz at the nearest other level of each report, over so many `months`.
 
-    `weight` is, for each row of `met.levels`, the seconds in vertical overlap that a second of its
-    stay or a level crossed gives. It is 0 for a reading that was not taken.
+    `share` is, for each row of `met.levels`, its part of the report's time or of its levels
+    crossed. It is 0 for a reading that was not taken.
     """
 
     def __init__(
@@ -33,7 +33,7 @@ class Prices:
         months: int,
     ) -> None:
         self.to_a_year, self._overlap = 12 / months, np.append(overlap, overlap_at(0.0))
-        self._each_level_s = vertical.level_crossing_seconds(
+        self.each_level_s = vertical.level_crossing_seconds(
             values["aircraft_height_nm"], values["climb_rate_kt"]
         )
         self._prices: dict[str, np.ndarray] = {}
@@ -45,8 +45,8 @@ class Prices:
         given = {**values, **{n: level[n] for n in _EXPOSURE}, "vertical_speed_kt": upwards_kt}
         rates = apply(encounter.passing_rate, given), apply(encounter.crossing_rate, given)
         levels = np.bincount(report, level["share"] * crossed)[report]
-        each = self._each_level_s / np.maximum(levels, 1)
-        weight = level["share"] * np.where(crossed, each, overlap_at(level["distance_ft"]))
+        share = level["share"] / np.where(crossed, np.maximum(levels, 1), 1)
+        weight = share * np.where(crossed, self.each_level_s, overlap_at(level["distance_ft"]))
         risk = (
             weight
             * ~crossed
@@ -54,9 +54,10 @@ class Prices:
         )
         cell, cells = report * len(READINGS) + level["reading"], reports * len(READINGS)
         gravest = np.bincount(cell, risk, cells).reshape(reports, -1).argmax(axis=1)
-        self.weight = weight * (crossed | (level["reading"] == gravest[report]))
+        taken = crossed | (level["reading"] == gravest[report])
+        self.share = share * taken
         for name, rate in zip(MET, rates, strict=True):
-            price = np.bincount(2 * report + crossed, self.weight * rate, 2 * reports)
+            price = np.bincount(2 * report + crossed, weight * taken * rate, 2 * reports)
             self._prices[name] = price.reshape(-1, 2).T / SECONDS_PER_HOUR
 
     def of(self, seconds: np.ndarray, levels: np.ndarray) -> dict[str, np.ndarray]:
@@ -73,5 +74,5 @@ class Prices:
 
     def hours_in_overlap(self, values: Mapping[str, Values]) -> Values:
         """The year's time in vertical overlap with some level."""
-        seconds = values["deviation_seconds"] + values["levels_crossed"] * self._each_level_s
+        seconds = values["deviation_seconds"] + values["levels_crossed"] * self.each_level_s
         return seconds / SECONDS_PER_HOUR
