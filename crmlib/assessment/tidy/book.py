@@ -50,7 +50,7 @@ class Tables(DataTables):
     @property
     def doubts(self) -> pd.DataFrame:
         """Each doubt once: code, title, sentence, cure, answer, `at_worst` and `at_best` (a risk by
-        each label that it can be bounded for), and whether it `counts` towards a provisional verdict.
+        each label that has a bound), and whether it `counts` towards a provisional verdict.
         """
         best: dict[str, dict[str, float]] = defaultdict(dict)
         counting = set()
@@ -173,7 +173,8 @@ class Tables(DataTables):
         ]
         return _explained(
             pd.DataFrame(
-                rows, columns=["label", "name", "before", "after", "effect", "risk_before", "risk_after"]
+                rows,
+                columns=["label", "name", "before", "after", "effect", "risk_before", "risk_after"],
             )
         )
 

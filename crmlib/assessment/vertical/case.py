@@ -298,7 +298,7 @@ class VerticalCase(Case):
 
     @property
     def levels_met(self) -> pd.DataFrame:
-        """The levels that the reports met, with the `seconds` stayed or `levels` crossed in a year."""
+        """The reports' levels, with the `seconds` stayed or the `levels` crossed in a year."""
         assert self.evidence.met is not None and self.events is not None
         levels = self.evidence.met.levels
         sizes = self.events[["seconds", "levels_crossed"]].reindex(levels["report"], fill_value=0)

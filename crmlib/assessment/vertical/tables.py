@@ -60,7 +60,7 @@ class VerticalTables:
 
     @property
     def height_months(self) -> pd.DataFrame:
-        """The same for each month of the window, with what is `filed`. Undated reports give none."""
+        """The same for each month of the window, with what is `filed`. None if undated."""
         months, reports = self.height_reports_by("month"), self._case.evidence.reports
         if reports is None or not reports.dated or months.empty:
             return months[:0].assign(filed="")
