@@ -43,6 +43,7 @@ longitudinal:
   speed_model: normal-double-exponential
   assume:
     same_level_overlap: {value: 0.3617939, source: "the slides' longitudinal model"}
+    intervention_hours: {value: 0.5, source: the slides}
     slowest_speed_kt: {value: 315, source: the slides}
     longest_leg_nm: {value: 338, source: the slides}
     overtaking_speed_kt: {value: 90, source: "the slides, rounded down"}

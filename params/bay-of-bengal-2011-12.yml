@@ -37,6 +37,7 @@ longitudinal:
   minimum_nm: 50
   speed_model: two-normals
   assume:
+    intervention_hours: {value: 0.5, source: "BOBASMA, section 3.6"}
     slowest_speed_kt: {value: 360, source: "BOBASMA, section 3.3"}
     longest_leg_nm: {value: 404, source: "BOBASMA, section 3.3"}
     overtaking_speed_kt: {value: 50, source: "BOBASMA, section 3.3, rounded down"}

@@ -7,15 +7,14 @@ from pathlib import Path
 from typing import Any
 
 from crmlib.assessment import results
-from crmlib.assessment.approvals.audit import Audit, audit
 from crmlib.assessment.core.case import Case, Section, Verdict
 from crmlib.assessment.core.doubt import Doubt
 from crmlib.assessment.doubts import weighing
 from crmlib.assessment.evidence.data import Data
-from crmlib.assessment.operational import excluded, origins
 from crmlib.assessment.sections import assess_sections
-from crmlib.assessment.studies import change, headroom, scenarios, sensitivity, trend
-from crmlib.assessment.tidy.book import Tables
+from crmlib.assessment.studies import change, excluded, headroom, scenarios, sensitivity, trend
+from crmlib.assessment.tidy.book import all_tables
+from crmlib.assessment.topics import asked, topics
 from crmlib.inputs.edition.loading import load_edition
 from crmlib.inputs.edition.settings import Edition
 from crmlib.inputs.period import Period
@@ -77,25 +76,17 @@ class Assessment:
         """What a reader of the verdicts must also know."""
         return self.review.caveats
 
-    @cached_property
-    def origins(self) -> origins.Origins | None:
-        """Where the highest operational risk comes from, if height reports cover the window."""
-        if "vertical" not in self.sections:
-            return None
-        case = self.sections["vertical"].highest("operational_risk")
-        return origins.gather(self.data, case, self.previous.hot_spots if self.previous else None)
+    def __getattr__(self, name: str) -> Any:
+        """A study that some topic declares, such as `origins` or `approvals`."""
+        for topic in topics().values():
+            if name in topic.studies:
+                return vars(self).setdefault(name, topic.studies[name](self))
+        raise AttributeError(f"an assessment has no '{name}'")
 
     @cached_property
     def excluded(self) -> excluded.Excluded:
         """The reports that a scrutiny group ruled out, and the risks with them."""
         return excluded.gather(self.data)
-
-    @cached_property
-    def approvals(self) -> Audit | None:
-        """The approvals audit, if the edition asks for it."""
-        if self.edition.approvals is None:
-            return None
-        return audit(self.data, self.previous.airframes if self.previous else None)
 
     @cached_property
     def trend(self) -> list[trend.Point]:
@@ -124,9 +115,9 @@ class Assessment:
         return change.split(self.previous, self.sections) if self.previous else []
 
     @property
-    def tables(self) -> Tables:
+    def tables(self) -> Any:
         """The inputs, risks and studies as tidy DataFrames."""
-        return Tables(self)
+        return all_tables()(self)
 
     def results(self) -> dict[str, Any]:
         """The contents of the results file."""
@@ -139,9 +130,11 @@ class Assessment:
             "sample_period": str(edition.traffic_period),
             "simulated": edition.simulated,
             "traffic": results.of_traffic(self.data),
-            **{name: self._section_results(name) for name in self.sections},
+            **{
+                name: self._results_of(name) | one.results(self)
+                for name, one in asked(self.data).items()
+            },
             "excluded_reports": results.records(self.excluded.reports),
-            **({"approvals": self.approvals.results()} if self.approvals else {}),
             "caveats": self.caveats,
             "unmatched_answers": self.review.unmatched,
             "previous": previous
@@ -167,12 +160,11 @@ class Assessment:
             "versions": results.versions(),
         }
 
-    def _section_results(self, name: str) -> dict[str, Any]:
+    def _results_of(self, name: str) -> dict[str, Any]:
+        if name not in self.sections:
+            return {}
         found = results.of_section(self.sections[name])
-        found["risk_with_excluded"] = self.excluded.risks.get(name, found["risk"])
-        if name == "longitudinal":
-            found |= results.of_losses(self.tables.losses_of_separation)
-        return found | (origins.results(self.origins) if name == "vertical" else {})
+        return found | {"risk_with_excluded": self.excluded.risks.get(name, found["risk"])}
 
     def results_json(self) -> str:
         return json.dumps(self.results(), indent=2, allow_nan=False) + "\n"

@@ -14,18 +14,12 @@ from crmlib.assessment.core.doubt import Doubt
 from crmlib.assessment.core.parameters import Parameter
 from crmlib.assessment.doubts.sample import unusable_share
 from crmlib.assessment.evidence.data import Data
-from crmlib.assessment.lateral.case import LateralCase
-from crmlib.assessment.longitudinal.ads_c import AdsCCase
-from crmlib.assessment.longitudinal.overtake import OvertakeCase
-from crmlib.assessment.vertical.case import VerticalCase
 from crmlib.inputs.edition.source import INSIDE
-from crmlib.models.units import NM_PER_MINUTE
 
 _PACKAGES = (
     *("numpy", "scipy", "pandas", "pyarrow", "python-calamine", "plotly", "matplotlib"),
     *("papermill", "jupyter-book", "typst"),
 )
-_MOST_EVENTS = 500
 
 
 @cache
@@ -133,38 +127,11 @@ def _case(case: Case) -> dict[str, Any]:
     for part in (*case.targets, *case.side_by_side):
         found[part] = case.risks.get(part)
         found[part.replace("risk", "interval")] = as_list(case.intervals.get(part))
-    match case:
-        case LateralCase():
-            seen = case.evidence.monitored
-            found |= {"deviation_model": case.model, "overlap_at_tls": case.overlap_at_tls}
-            if seen.flights:
-                found |= {"flights_monitored": seen.flights, "large_deviations": seen.deviations}
-        case OvertakeCase() | AdsCCase():
-            found |= _longitudinal(case)
-        case VerticalCase():
-            found |= _technical(case.verdicts()[:1])
+    if "technical_risk" in case.targets:
+        found |= _technical(case.verdicts()[:1])
     found |= case.results()
     parameters = {name: _parameter(one) for name, one in case.parameters.settled.items()}
     return found | {"needs": case.wants(), "parameters": parameters}
-
-
-def _longitudinal(case: OvertakeCase | AdsCCase) -> dict[str, Any]:
-    found: dict[str, Any] = {"model": case.settings.model}
-    if isinstance(case, OvertakeCase):
-        found["speed_model"] = case.speed_model
-    if gaps := case.evidence.separations:
-        near = gaps.minutes * NM_PER_MINUTE <= max(
-            case.settings.maximum_nm, 2 * case.settings.minimum_nm
-        )
-        shares = zip(gaps.minutes[near], gaps.shares[near], strict=True)
-        found["initial_separation"] = {str(k): float(share) for k, share in shares}
-        found["gaps_under_minimum"] = None if gaps.short is None else len(gaps.short)
-    return found
-
-
-def of_losses(events: pd.DataFrame) -> dict[str, Any]:
-    listed = events[:_MOST_EVENTS].astype({"time": "str"})
-    return {"losses_of_separation": len(events), "separation_events": records(listed)}
 
 
 def _parameter(parameter: Parameter) -> dict[str, Any]:

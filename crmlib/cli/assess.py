@@ -16,6 +16,7 @@ def assess(
 ) -> None:
     """Print the risk table, with no notebooks."""
     from crmlib.assessment.assess import assess as run
+    from crmlib.assessment.topics import asked
     from crmlib.report.markup import number
     from crmlib.report.verdicts import remark, span
 
@@ -26,9 +27,10 @@ def assess(
     print(f"{assessment.edition.region}, {assessment.period.label}")
     if notice := assessment.edition.notice:
         print(notice)
+    said = [line for topic in asked(assessment.data).values() if (line := topic.says(assessment))]
     if not assessment.sections:
         advice = "The edition asks for no risk. Add 'lateral:', 'longitudinal:' or 'vertical:'."
-        print(assessment.approvals or advice)
+        print("\n".join(said) or advice)
         return
     print_table(
         ["Risk", "Per flight hour", "95% interval", "TLS", "Remark", "Standing"],
@@ -43,6 +45,6 @@ def assess(
     for case in assessment.cases:
         if wants := case.wants():
             print(f"{case.label()} is not assessed. {' '.join(wants)}")
-    if assessment.approvals:
-        print(assessment.approvals)
+    for line in said:
+        print(line)
     print_doubts(assessment)

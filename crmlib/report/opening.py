@@ -3,6 +3,7 @@
 import json
 import os
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -12,14 +13,16 @@ from crmlib.assessment.assess import Assessment, assess
 from crmlib.assessment.core.case import Case
 from crmlib.assessment.region import members, region, stored
 from crmlib.assessment.region.region import Region
-from crmlib.assessment.sections import make_case
+from crmlib.assessment.topics import make_case
+from crmlib.assessment.topics import topics as topics_declared
 from crmlib.errors import InputError, suggest
 from crmlib.inputs.chapters.declaration import declared
 from crmlib.inputs.chapters.toc import Toc
-from crmlib.inputs.edition import sections
 from crmlib.inputs.edition.loading import load_edition
+from crmlib.inputs.edition.rooms import rooms
 from crmlib.inputs.edition.settings import Edition
 from crmlib.inputs.edition.workspace import default_editions, portable_name, workspace_of
+from crmlib.inputs.glossary import SECTIONS
 from crmlib.report import topics
 from crmlib.report.blocks import Box, show
 from crmlib.report.markup import escape
@@ -118,11 +121,10 @@ def _contents(assessment: Assessment) -> Toc:
 
 def _trial_case(assessment: Assessment, notebook: str) -> Case:
     """A build leaves out a notebook that has no case. Opened by hand, it still runs."""
-    section, settings = {
-        "lateral": ("lateral", sections.LateralSettings()),
-        "longitudinal": ("longitudinal", sections.LongitudinalSettings()),
-        "ads-c": ("longitudinal", sections.LongitudinalSettings(model="ads-c")),
-    }.get(notebook, ("vertical", sections.VerticalSettings()))
+    models = ((name, model) for name in SECTIONS for model in topics_declared()[name].models)
+    section, model = next((pair for pair in models if notebook in pair), (SECTIONS[-1], ""))
+    keys: Any = rooms()[section].case
+    settings = keys(model=model) if "model" in keys.model_fields else keys()
     text = (
         "This edition does not ask for what this notebook works out. What follows rests on default "
         "settings, and is no part of its book."

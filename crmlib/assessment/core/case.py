@@ -88,6 +88,8 @@ class Case(ABC):
     direct: ClassVar[tuple[str, ...]]
     #: Risks that the results give with their intervals, besides those of the risk table.
     side_by_side: ClassVar[tuple[str, ...]] = ()
+    #: The direct parameters that are zero where a results file lacks them.
+    absent_is_zero: ClassVar[tuple[str, ...]] = ()
 
     def __init__(self, evidence: Any, settings: Any, scale: Scale | None = None) -> None:
         self.evidence, self.settings = evidence, settings
@@ -118,6 +120,36 @@ class Case(ABC):
     def results(self) -> dict[str, Any]:
         """The entries of the results file that only this kind of case has."""
         return {}
+
+    @property
+    @abstractmethod
+    def grows_with_traffic(self) -> list[str]:
+        """The direct parameters that were counted, and are in proportion to the traffic."""
+
+    def restore(self, values: dict[str, Values], flown: float, lost: float) -> None:
+        """Raise these values for so many times the traffic, of which a factor was seen to be lost.
+
+        Flights lost at random lower a risk in proportion. They are seldom lost at random, so the
+        pairs are restored in full, and the hours that they are divided by are not.
+        """
+        for name in self.grows_with_traffic:
+            values[name] *= flown * lost
+        if self.hours_grow and not self.parameters.assumed("annual_flight_hours"):
+            values["annual_flight_hours"] *= flown
+
+    @property
+    def hours_grow(self) -> bool:
+        """Whether more traffic would also give more flight hours to divide the reports by."""
+        return False
+
+    @property
+    def rests_on_months(self) -> bool:
+        """Whether the risk would differ in an earlier month, even with the same traffic."""
+        return False
+
+    def lacks_months(self, part: str, months: int) -> bool:
+        """Whether a risk rests on fewer months than it should. So many of traffic are due."""
+        return False
 
     def values(self) -> dict[str, Values]:
         """The direct parameters. One that is absent and not missed multiplies zero, so is 1."""

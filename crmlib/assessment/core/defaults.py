@@ -1,7 +1,6 @@
 """The cited values that stand in where neither the edition nor the data give one."""
 
 from crmlib.assessment.core.parameters import Found
-from crmlib.inputs.edition.sections import InterventionCase
 
 _HANDBOOK = "EMA Handbook, via BOBASMA (RASMAG/16)"
 _ENRI = "Amai and Nagaoka, Table 1"
@@ -46,33 +45,3 @@ OVERLAP_BY_DISTANCE_FT = {500.0: 7.8e-4, 600.0: 2.7e-4}
 
 #: Amai and Nagaoka's fit to radar data: the wide share, the core's σ and the tail's scale, in NM.
 RADAR_DEVIATIONS = (0.198, 0.132, 3.60)
-
-_NOTICE = {"Controller sees the conflict": 30.0}
-_COMPOSE = {"Controller writes the message": 15.0}
-_BY_RADIO = {"Uplink goes unanswered": 180.0, "Message is passed by HF radio": 300.0}
-_RESPOND = {"Pilot reacts": 30.0, "Aircraft climbs clear": 75.0}
-
-#: SEASMA (RASMAG/21), Tables 6 to 9. Reports and uplinks each arrive in time 95% of the time.
-INTERVENTION_CASES = [
-    InterventionCase(
-        name="Report and uplink arrive in time",
-        weight=0.95 * 0.95,
-        seconds={**_NOTICE, **_COMPOSE, "Uplink is delivered": 90.0, **_RESPOND},
-    ),
-    InterventionCase(
-        name="The uplink is not answered",
-        weight=0.95 * 0.05,
-        seconds={**_NOTICE, **_COMPOSE, **_BY_RADIO, **_RESPOND},
-    ),
-    InterventionCase(
-        name="The position report is late",
-        weight=0.05,
-        seconds={
-            "Controller waits for the report": 180.0,
-            **_COMPOSE,
-            **_BY_RADIO,
-            **_RESPOND,
-            "Extra allowance": 30.0,
-        },
-    ),
-]

@@ -12,7 +12,6 @@ from crmlib.assessment.doubts.finding import (
     NOTABLE,
     Bound,
     Finding,
-    grows_with_traffic,
     rise,
     risks_under,
 )
@@ -53,7 +52,7 @@ def overridden(case: Case, losses: list[Bound]) -> Iterator[Finding]:
         estimated = case.changed(assume=others)
         bound = Bound.towards(case, estimated.values())
         if (factor := rise(case, bound)) > 1:
-            if grows_with_traffic(estimated) != grows_with_traffic(case):
+            if estimated.grows_with_traffic != case.grows_with_traffic:
                 bound = replace(bound, at_least=risks_under(estimated, losses))
             what = "overlap probability" if "overlap" in name else "value"
             yield Finding(
@@ -92,7 +91,7 @@ def _lost_deviations(data: Data, case: Case) -> Iterator[Finding]:
             "lost-deviations",
             f"{share:.1%} of the rows that give the cross-track deviations were unusable.",
             "Correct the rows that 'crmbook check' lists.",
-            material=kind != "tracks" and case.section == "lateral",
+            material=kind != "tracks" and "adjacent_route_overlap" in case.direct,
         )
 
 
@@ -125,7 +124,7 @@ def _approvals(sample: Sample) -> pd.Series:
 def _other_names(data: Data, case: Case) -> Iterator[Finding]:
     """A case that chooses its routes by name leaves out what flies them under another."""
     sample, routes = data.on_routes(case.settings), case.settings.routes
-    if not (routes and sample and data.sample and grows_with_traffic(case)) or sample.is_tracks:
+    if not (routes and sample and data.sample and case.grows_with_traffic) or sample.is_tracks:
         return
     share, names = data.sample.count(_left_out, routes)
     if share > NOTABLE:

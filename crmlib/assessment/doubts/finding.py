@@ -5,10 +5,6 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from crmlib.assessment.core.case import Case
-from crmlib.assessment.lateral.case import LateralCase
-from crmlib.assessment.longitudinal.ads_c import AdsCCase
-from crmlib.assessment.longitudinal.overtake import OvertakeCase
-from crmlib.assessment.vertical.formula import EQUIVALENT, MET, OCCUPANCY, OPPOSITE, SAME
 from crmlib.inputs.period import Period
 from crmlib.models.arrays import Values
 
@@ -73,31 +69,6 @@ def small_sample(case: Case, detail: str) -> Finding:
     return Finding(SMALL_SAMPLE, said, "Assess more traffic.", material=not case.intervals)
 
 
-def grows_with_traffic(case: Case) -> list[str]:
-    """The direct parameters that were counted, and are in proportion to the traffic."""
-    assumed = case.parameters.assumed
-    match case:
-        case LateralCase():
-            return [name for name in ("occupancy_same", "occupancy_opposite") if not assumed(name)]
-        case OvertakeCase():
-            return ["overtakes"]
-        case AdsCCase():
-            return [] if case.settings.initial_separation_nm else ["overlap_hours"]
-    given = assumed(EQUIVALENT) or (assumed(OPPOSITE) and assumed(SAME))
-    met = [name for name in MET if name in case.parameters]
-    return [EQUIVALENT, SAME] * (not given) + [OCCUPANCY] * (not assumed(OCCUPANCY)) + met
-
-
-def _by_chance(case: Case, flown: float) -> float:
-    """Allows two standard errors for thinning that happened to take more pairs than its share.
-
-    The intervals of the other risks allow for that. A lateral one is mostly about gross errors.
-    """
-    if not (isinstance(case, LateralCase) and (counted := case.evidence.proximity)):
-        return 1.0
-    return 1 + 2 * math.sqrt((1 - flown**-2) / max(counted.pairs, 1))
-
-
 def traffic_under(bounds: Sequence[Bound]) -> float:
     """The multiple of the sample's traffic with all these bounds reached at once."""
     lost = math.prod(bound.lost for bound in bounds)
@@ -107,20 +78,16 @@ def traffic_under(bounds: Sequence[Bound]) -> float:
 
 def risks_under(case: Case, bounds: Sequence[Bound]) -> dict[str, float]:
     """Each risk of the table with all these bounds reached at once. None falls."""
-    values, counted = dict(case.values()), grows_with_traffic(case)
+    values = dict(case.values())
     for name, amount in (move for bound in bounds for move in bound.add.items()):
         values[name] += amount
     for name, factor in (move for bound in bounds for move in bound.scale.items()):
         values[name] *= factor
     lost, flown = math.prod(bound.lost for bound in bounds), traffic_under(bounds)
-    # Flights lost at random lower a risk in proportion. They are seldom lost at random, so the
-    # pairs are restored in full, and the hours that they are divided by are not.
-    for name in counted:
-        values[name] *= flown * max(lost, _by_chance(case, flown))
-    if HOURS in case.parameters:
-        more = flown if EQUIVALENT in counted else 1
-        implied = [bound.hours * more for bound in bounds if bound.hours]
-        values[HOURS] *= 1 if case.parameters.assumed(HOURS) else more
+    case.restore(values, flown, lost)
+    if implied := [
+        bound.hours * (flown if case.hours_grow else 1) for bound in bounds if bound.hours
+    ]:
         values[HOURS] = min([values[HOURS], *implied])
     found = case.formula(values)
     return {

@@ -7,28 +7,19 @@ from functools import partial
 
 from crmlib.assessment.core.case import Case
 from crmlib.assessment.core.doubt import INTERVAL, LOW_INTERVAL, RAISED_INTERVAL, Doubt
-from crmlib.assessment.doubts import (
-    assumptions,
-    lateral,
-    longitudinal,
-    notes,
-    returns,
-    sample,
-    vertical,
-)
+from crmlib.assessment.doubts import assumptions, notes, reports, sample
 from crmlib.assessment.doubts.finding import (
     SMALL_SAMPLE,
     Bound,
     Finding,
-    grows_with_traffic,
     risks_under,
     traffic_under,
 )
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.studies.change import Previous
+from crmlib.assessment.topics import asked, model_of
 
 _MORE_DATA = "Assess more traffic, or more months of reports."
-_OF_SECTION = {"lateral": lateral.of, "longitudinal": longitudinal.of, "vertical": vertical.of}
 
 
 @dataclass(frozen=True)
@@ -96,10 +87,13 @@ def _settle(
 def _findings(
     data: Data, case: Case, shared: list[Finding], previous: Previous | None
 ) -> Iterator[Finding]:
-    if grows_with_traffic(case):
-        yield from (lateral.on_the_worst_route(data, case, finding) for finding in shared)
-    yield from _OF_SECTION[case.section](data, case)  # type: ignore[operator]
-    yield from returns.of(data, case)
+    model = model_of(case.section, case.settings)
+    if case.grows_with_traffic:
+        yield from (model.weighed(data, case, finding) for finding in shared)
+    yield from model.checks(data, case)
+    for topic in asked(data).values():
+        yield from topic.checks(data, case)
+    yield from reports.excluded(data, case)
     yield from assumptions.of(data, case, previous)
 
 

@@ -1,8 +1,9 @@
 """Everything that an edition's files hold, read and checked against the edition."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pkgutil import resolve_name
 
 import pandas as pd
 
@@ -11,37 +12,17 @@ from crmlib.assessment.evidence.sample import Sample, load_sample
 from crmlib.errors import suggest
 from crmlib.inputs.chapters.declaration import own_tables
 from crmlib.inputs.edition.sections import Settings
-from crmlib.inputs.edition.settings import Edition, Keys
-from crmlib.inputs.edition.source import InputFile
-from crmlib.inputs.kinds import aircraft, approvals, reports, summaries
+from crmlib.inputs.edition.settings import INPUTS, Edition, Keys
+from crmlib.inputs.kinds import aircraft
 from crmlib.inputs.kinds.own import read_own
-from crmlib.inputs.kinds.routes import read_routes
 from crmlib.inputs.period import Period
 from crmlib.inputs.tables.ledger import Ledger, Table
 from crmlib.traffic.airways import narrowed
 from crmlib.traffic.network import Network
 from crmlib.traffic.sample import Traffic
 
-Reader = Callable[[Sequence[InputFile], Period], Table]
-
 #: Tables that describe the traffic sample, and so belong to its months.
-SUMMARIES: dict[str, Reader] = {
-    "fleet": summaries.read_fleet,
-    "proximate_counts": summaries.read_proximate_counts,
-    "initial_separations": summaries.read_initial_separations,
-    "passing_frequencies": summaries.read_passing_frequencies,
-    "crossing_occupancy": summaries.read_crossing_occupancy,
-    "cross_track_deviations": reports.read_cross_track_deviations,
-}
-_READERS: dict[str, Reader] = {
-    "routes": read_routes,
-    "aircraft": aircraft.read_aircraft,
-    "monitoring": reports.read_monitoring,
-    "deviation_events": reports.read_deviation_events,
-    "height_deviations": reports.read_height_deviations,
-    "approvals": approvals.read_approvals,
-    **SUMMARIES,
-}
+SUMMARIES = [kind for kind, one in INPUTS.items() if one.of == "summary"]
 
 
 @dataclass(eq=False)
@@ -69,10 +50,11 @@ class Data:
         """Read every input, or raise InputError."""
         edition.dependencies()  # A missing file is reported before any long read.
         tables = {
-            kind: read(files, edition.period)
-            for kind, read in _READERS.items()
-            if (files := edition.files(kind))
+            kind: _read(edition, kind)
+            for kind, one in INPUTS.items()
+            if one.reader and edition.files(kind)
         }
+        tables |= scrutiny.within_levels(tables, edition.levels_in_use)
         own = {
             name: read_own(name, columns, edition.files(name), edition.period)
             for name, columns in own_tables(edition).items()
@@ -93,9 +75,7 @@ class Data:
         """The data as they stood in an earlier month, with that month's traffic or this one's."""
         edition = self.edition.at(month if own_traffic else month.rolling(len(self.edition.period)))
         tables = dict(self.tables)
-        for kind, read in SUMMARIES.items():
-            if edition.is_monthly(kind):
-                tables[kind] = read(edition.files(kind), edition.period)
+        tables |= {kind: _read(edition, kind) for kind in filter(edition.is_monthly, SUMMARIES)}
         samples = _samples(edition, _network(edition, tables)) if own_traffic else self.samples
         return replace(self, edition=edition, tables=tables, samples=samples)
 
@@ -158,6 +138,10 @@ class Data:
     def monitoring(self) -> pd.DataFrame | None:
         """The returns of the monitoring window."""
         return monitoring.within(self.returns, self.monitoring_window)
+
+
+def _read(edition: Edition, kind: str) -> Table:
+    return resolve_name(str(INPUTS[kind].reader))(edition.files(kind), edition.period)
 
 
 def _network(edition: Edition, tables: dict[str, Table]) -> Network | None:

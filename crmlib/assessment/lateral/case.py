@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
+from typing import Any
 
 import pandas as pd
 
@@ -13,8 +14,8 @@ from crmlib.assessment.core.parameters import Found, Scale, apply
 from crmlib.assessment.core.resampling import Draws, ratio
 from crmlib.assessment.evidence import deviations, fleet
 from crmlib.assessment.lateral import next_route
+from crmlib.assessment.lateral.keys import LateralSettings
 from crmlib.assessment.lateral.occupancy import LateralEvidence
-from crmlib.inputs.edition.sections import LateralSettings
 from crmlib.models import lateral
 from crmlib.models.arrays import Values
 from crmlib.models.distributions import Mixture
@@ -67,6 +68,33 @@ class LateralCase(Case):
     @property
     def operational_risk(self) -> float | None:
         return self.risks.get("operational_risk")
+
+    def results(self) -> dict[str, Any]:
+        seen = self.evidence.monitored
+        found = {"deviation_model": self.model, "overlap_at_tls": self.overlap_at_tls}
+        counts = {"flights_monitored": seen.flights, "large_deviations": seen.deviations}
+        return found | (counts if seen.flights else {})
+
+    @property
+    def grows_with_traffic(self) -> list[str]:
+        names = ("occupancy_same", "occupancy_opposite")
+        return [name for name in names if not self.parameters.assumed(name)]
+
+    def restore(self, values: dict[str, Values], flown: float, lost: float) -> None:
+        """Allows two standard errors for thinning that happened to take more pairs than its share.
+
+        The intervals of the other risks allow for that. A lateral one is mostly about gross errors.
+        """
+        if counted := self.evidence.proximity:
+            lost = max(lost, 1 + 2 * math.sqrt((1 - flown**-2) / max(counted.pairs, 1)))
+        super().restore(values, flown, lost)
+
+    @property
+    def rests_on_months(self) -> bool:
+        return self.rests_on_reports
+
+    def lacks_months(self, part: str, months: int) -> bool:
+        return self.rests_on_reports and bool(self.evidence.monitored.months_missing)
 
     @property
     def modelled(self) -> bool:

@@ -10,7 +10,8 @@ from crmlib.assessment.evidence import deviations, fleet, monitoring
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.sample import Sample
 from crmlib.assessment.lateral import next_route
-from crmlib.inputs.edition.sections import LateralSettings, RoutePair
+from crmlib.assessment.lateral.keys import LateralSettings
+from crmlib.inputs.edition.sections import RoutePair
 from crmlib.traffic.counts import occupancy
 
 PLACE = ["route_a", "route_b", "fix_a", "fix_b"]

@@ -1,16 +1,43 @@
-"""Tidy tables of a lateral case, and of the deviations that any case may have measured."""
-
-from typing import Any
+"""Tidy tables of a lateral case."""
 
 import pandas as pd
 
-from crmlib.assessment.evidence import deviations
+from crmlib.assessment.core.parameters import apply
 from crmlib.assessment.lateral.occupancy import NEAR
+from crmlib.assessment.tidy.case import CaseTables
 from crmlib.assessment.tidy.data import with_columns
+from crmlib.models.lateral import lateral_risk
 
 
-class LateralTables:
-    _case: Any
+class LateralTables(CaseTables):
+    def _spots(self) -> pd.DataFrame | None:
+        """Each route pair's share of the risk, or each fix pair's where routes are not named.
+
+        A route pair is placed at its busiest fixes. The operational risk is in no pair's share.
+        """
+        case, network = self._case, self._assessment.data.network
+        if not case.risk or (counted := case.evidence.proximity) is None or len(counted.places) < 2:
+            return None
+        places, parts = counted.places, {}
+        for direction in ("same", "opposite"):
+            near = counted.near[f"aircraft_{direction}"].fillna(0)
+            parts[f"occupancy_{direction}"] = (
+                case.parameters[f"occupancy_{direction}"] * near / max(near.sum(), 1)
+            )
+        by_route = places[["route_a", "route_b"]].notna().all(axis=None)
+        a, b = (places[f"{'route' if by_route else 'fix'}_{end}"].astype("str") for end in "ab")
+        risks = apply(lateral_risk, case.values() | parts)
+        rows = places.assign(place=(a + " and " + b).fillna("Unnamed"), share=risks / case.risk)
+        rows = rows.sort_values("share", ascending=False)
+        spots = (
+            rows.groupby("place", sort=False).agg({"share": "sum", "fix_a": "first"}).reset_index()
+        )
+        located = network is not None and counted.daily is not None
+        spots[["latitude", "longitude"]] = [
+            network.position(fix) if network and located else (float("nan"),) * 2
+            for fix in spots["fix_a"]
+        ]
+        return spots.assign(kind="Route pair" if by_route else "Fix pair")
 
     @property
     def proximity(self) -> pd.DataFrame:
@@ -43,35 +70,3 @@ class LateralTables:
         names += " crossing crossing_speed_kt flights widened rate risk"
         priced = with_columns(self._case.priced, names)[names.split()]
         return priced.astype({"stay": bool, "widened": bool})
-
-    @property
-    def deviation_model(self) -> str | None:
-        return deviations.settled_model(self._case.parameters)
-
-    @property
-    def deviation_parameters(self) -> list[str]:
-        return list(deviations.PARAMETERS.get(self.deviation_model or "", ()))
-
-    @property
-    def offsets(self) -> dict[float, float]:
-        case = self._case
-        return deviations.offsets_of(case.parameters, self.deviation_model, case.evidence.measured)
-
-    @property
-    def deviation_fits(self) -> pd.DataFrame:
-        case, measured = self._case, self._case.evidence.measured
-        fits, wingspan_nm = (
-            measured.fits if measured else {},
-            case.parameters["aircraft_wingspan_nm"],
-        )
-        rows = (
-            (
-                deviations.NAMES[name].capitalize(),
-                deviations.parameters_of(name, fit.mixture),
-                round(fit.aic - fits[measured.best].aic, 1),
-                float(fit.mixture.overlap(0.0, wingspan_nm)),
-                fit.mixture,
-            )
-            for name, fit in fits.items()
-        )
-        return pd.DataFrame(rows, columns=["model", "parameters", "aic", "overlap", "mixture"])

@@ -1,6 +1,7 @@
 """The longitudinal risk of one case, by the ADS-C model."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 
@@ -10,14 +11,44 @@ from crmlib.assessment.core.parameters import apply
 from crmlib.assessment.core.resampling import Draws
 from crmlib.assessment.evidence import fleet
 from crmlib.assessment.longitudinal.draws import gaps
+from crmlib.assessment.longitudinal.keys import InterventionCase, LongitudinalSettings
 from crmlib.assessment.longitudinal.separations import LongitudinalEvidence
-from crmlib.inputs.edition.sections import InterventionCase, LongitudinalSettings
 from crmlib.models import ads_c
 from crmlib.models.arrays import Values
 from crmlib.models.units import SECONDS_PER_HOUR
 
 #: Hours in horizontal overlap, and NM of relative motion within them.
 Exposure = tuple[Values, Values]
+
+_NOTICE = {"Controller sees the conflict": 30.0}
+_COMPOSE = {"Controller writes the message": 15.0}
+_BY_RADIO = {"Uplink goes unanswered": 180.0, "Message is passed by HF radio": 300.0}
+_RESPOND = {"Pilot reacts": 30.0, "Aircraft climbs clear": 75.0}
+
+#: SEASMA (RASMAG/21), Tables 6 to 9. Reports and uplinks each arrive in time 95% of the time.
+_INTERVENTIONS = [
+    InterventionCase(
+        name="Report and uplink arrive in time",
+        weight=0.95 * 0.95,
+        seconds={**_NOTICE, **_COMPOSE, "Uplink is delivered": 90.0, **_RESPOND},
+    ),
+    InterventionCase(
+        name="The uplink is not answered",
+        weight=0.95 * 0.05,
+        seconds={**_NOTICE, **_COMPOSE, **_BY_RADIO, **_RESPOND},
+    ),
+    InterventionCase(
+        name="The position report is late",
+        weight=0.05,
+        seconds={
+            "Controller waits for the report": 180.0,
+            **_COMPOSE,
+            **_BY_RADIO,
+            **_RESPOND,
+            "Extra allowance": 30.0,
+        },
+    ),
+]
 
 
 class AdsCCase(Case):
@@ -38,7 +69,14 @@ class AdsCCase(Case):
 
     @property
     def interventions(self) -> list[InterventionCase]:
-        return self.settings.intervention_cases or defaults.INTERVENTION_CASES
+        return self.settings.intervention_cases or _INTERVENTIONS
+
+    @property
+    def grows_with_traffic(self) -> list[str]:
+        return [] if self.settings.initial_separation_nm else ["overlap_hours"]
+
+    def results(self) -> dict[str, Any]:
+        return self.evidence.results(self.settings)
 
     def settle(self) -> None:
         p = self.parameters

@@ -12,8 +12,8 @@ from crmlib.assessment.core.parameters import Found, apply
 from crmlib.assessment.core.resampling import Draws
 from crmlib.assessment.evidence import deviations, fleet
 from crmlib.assessment.longitudinal.draws import gaps
+from crmlib.assessment.longitudinal.keys import LongitudinalSettings
 from crmlib.assessment.longitudinal.separations import LongitudinalEvidence
-from crmlib.inputs.edition.sections import LongitudinalSettings
 from crmlib.models import longitudinal
 from crmlib.models.arrays import Values
 from crmlib.models.distributions import DoubleExponential, Mixture, Normal
@@ -168,8 +168,13 @@ class OvertakeCase(Case):
         overtakes = longitudinal.expected_overtakes(self.shares, losses)
         return float(self.formula(self.values() | {"overtakes": overtakes})["risk"])
 
+    @property
+    def grows_with_traffic(self) -> list[str]:
+        return ["overtakes"]
+
     def results(self) -> dict[str, Any]:
-        return {
+        return self.evidence.results(self.settings) | {
+            "speed_model": self.speed_model,
             "speed_difference_sd_kt": self.speed_difference_sd_kt,
             "risk_until_next_report": self.risk_until_next_report,
             "risk_with_slow_leaders": self.risk_with_slow_leaders,

@@ -1,6 +1,7 @@
 """The evidence for longitudinal risk: initial separations and speed differences."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,8 @@ from crmlib.assessment.core.parameters import Found
 from crmlib.assessment.evidence import deviations, fleet
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.sample import Sample
+from crmlib.assessment.longitudinal.keys import LongitudinalSettings
 from crmlib.assessment.longitudinal.speeds import Speeds, speed_differences
-from crmlib.inputs.edition.sections import LongitudinalSettings
 from crmlib.models.arrays import Values
 from crmlib.models.units import NM_PER_MINUTE
 from crmlib.traffic.counts import separations
@@ -53,6 +54,15 @@ class LongitudinalEvidence:
         assert self.separations is not None
         minutes = self.separations.minutes if minutes is None else minutes
         return np.maximum(minutes * NM_PER_MINUTE, self.minimum_nm) + (minimum_nm - self.minimum_nm)
+
+    def results(self, settings: LongitudinalSettings) -> dict[str, Any]:
+        found: dict[str, Any] = {"model": settings.model}
+        if gaps := self.separations:
+            near = gaps.minutes * NM_PER_MINUTE <= max(settings.maximum_nm, 2 * settings.minimum_nm)
+            shares = zip(gaps.minutes[near], gaps.shares[near], strict=True)
+            found["initial_separation"] = {str(k): float(share) for k, share in shares}
+            found["gaps_under_minimum"] = None if gaps.short is None else len(gaps.short)
+        return found
 
 
 def gather(data: Data, settings: LongitudinalSettings) -> LongitudinalEvidence:

@@ -1,4 +1,4 @@
-"""Tidy tables of a longitudinal case."""
+"""Tidy tables of a longitudinal case, and of the losses of separation."""
 
 from typing import Any
 
@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 
 from crmlib.assessment.evidence.deviations import NAMES
+from crmlib.assessment.longitudinal.doubts import losses_of_separation
 from crmlib.assessment.longitudinal.overtake import speed_parameters
+from crmlib.assessment.tidy.case import CaseTables, histogram
 from crmlib.assessment.tidy.data import with_columns
 
 
-class LongitudinalTables:
-    _case: Any
-
+class LongitudinalTables(CaseTables):
     @property
     def separations(self) -> pd.DataFrame:
         seen = self._case.evidence
@@ -29,8 +29,7 @@ class LongitudinalTables:
     @property
     def speed_differences(self) -> pd.DataFrame:
         speeds = self._case.evidence.speeds
-        heights, edges = speeds.histogram if speeds else (np.array([]), np.array([]))
-        return pd.DataFrame({"difference_kt": (edges[1:] + edges[:-1]) / 2, "density": heights})
+        return histogram(speeds and speeds.histogram, "difference_kt")
 
     @property
     def speed_quantiles(self) -> pd.DataFrame:
@@ -92,3 +91,20 @@ class LongitudinalTables:
             found[fit.name] = np.where(chances > 0.5, -below, below)
         wide = pd.DataFrame(found).assign(observed_kt=observed)
         return wide.melt("observed_kt", var_name="name", value_name="fitted_kt")
+
+
+class Losses:
+    """What `assessment.tables` gains."""
+
+    _assessment: Any
+
+    @property
+    def losses_of_separation(self) -> pd.DataFrame:
+        """Gaps under the minimum, overtakes and head-on passings at one level, in order of time:
+        kind, time, place, level, the call signs `first` and `second`, and gap_minutes.
+        """
+        cases = self._assessment.edition.cases("longitudinal")
+        seen = [losses_of_separation(self._assessment.data, settings) for settings in cases]
+        names = "kind time place level first second gap_minutes"
+        every = pd.concat([with_columns(events, names) for events in seen or [None]])
+        return every.drop_duplicates().sort_values("time", kind="stable", ignore_index=True)

@@ -1,1 +1,1 @@
-"""Where the operational risk comes from: the height reports by place, cause and month."""
+"""Kept for the chapters of crmbook 0.2."""

@@ -7,7 +7,7 @@ from typing import Literal
 from pydantic import BaseModel
 
 from crmlib.assessment.core.case import ABOVE, BELOW, judge
-from crmlib.assessment.core.doubt import FIRM, PROVISIONAL
+from crmlib.assessment.core.doubt import FIRM, LOW_INTERVAL, PROVISIONAL
 from crmlib.assessment.region import stored
 from crmlib.errors import InputError
 
@@ -89,7 +89,7 @@ def _hours(results: stored.Results) -> float | None:
 
 
 def _lines(results: stored.Results) -> Iterator[Line]:
-    for name in ("lateral", "longitudinal"):
+    for name in stored.PLAIN:
         section = getattr(results, name)
         for case in (section.cases or [section]) if section else []:
             yield _line(f"{name}.risk", name.capitalize(), case)
@@ -109,10 +109,13 @@ def _lines(results: stored.Results) -> Iterator[Line]:
 def _line(key: str, label: str, case: stored.Case) -> Line:
     """The verdict follows from the numbers. The file's standing holds only for its own verdict."""
     verdict = judge(case.risk, case.tls)
-    standing = case.standing if verdict == case.verdict == BELOW else None
+    standing = case.standing if verdict == case.verdict else None
     doubt = next((one.sentence for one in case.doubts if one.code == case.deciding_doubt), None)
-    if verdict == ABOVE:
+    answered = any(one.code == LOW_INTERVAL for one in case.doubts)
+    if verdict == ABOVE and standing != PROVISIONAL:
         standing = FIRM
+        if case.interval and case.interval[0] <= case.tls and not answered:  # An earlier release's.
+            standing, doubt = PROVISIONAL, "The 95% interval reaches below the TLS."
     elif verdict == BELOW and not standing and case.interval and case.interval[1] > case.tls:
         standing, doubt = PROVISIONAL, "The 95% interval reaches above the TLS."
     return Line(

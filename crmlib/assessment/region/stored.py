@@ -9,8 +9,12 @@ from pydantic import AfterValidator, BaseModel, Field, ValidationError
 
 from crmlib.assessment.studies.change import RESULTS_FORMAT
 from crmlib.errors import InputError
+from crmlib.inputs.edition.rooms import with_fields
+from crmlib.inputs.glossary import SECTIONS
 from crmlib.inputs.period import Period
 
+#: The sections with one risk each. The vertical one has a technical risk too.
+PLAIN = [name for name in SECTIONS if name != "vertical"]
 _CURE = "Give the results.json of that airspace's book, as crmbook wrote it."
 
 Amount = Annotated[float, Field(ge=0, allow_inf_nan=False, strict=True)]
@@ -74,13 +78,12 @@ class Traffic(BaseModel):
     days: int | None = None
 
 
+@with_fields(dict.fromkeys(PLAIN, (Case | None, None)))
 class Results(BaseModel):
     region: str
     period: Months
     simulated: bool = False
     traffic: Traffic = Traffic()
-    lateral: Case | None = None
-    longitudinal: Case | None = None
     vertical: Vertical | None = None
     trend: list[Point] = []
     caveats: list[str] = []

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from crmlib.assessment.core.case import Case, Section
+from crmlib.assessment.topics import topics
 from crmlib.errors import InputError
 from crmlib.inputs.edition.settings import Edition
 from crmlib.inputs.glossary import SECTIONS
@@ -29,14 +30,12 @@ class Record:
 class Previous:
     """`records` are by section and case name. The name None is the section as a whole.
 
-    `hot_spots` are those that stood then, as the results file lists them, and `airframes` the
-    names of those with no approval on file. Each is None if the report does not say.
+    `kept` is what each topic recalls of it, or None where the report does not say.
     """
 
     label: str
     records: dict[tuple[str, str | None], Record]
-    hot_spots: list[dict[str, Any]] | None = None
-    airframes: list[str] | None = None
+    kept: dict[str, Any]
     flights_a_day: float | None = None
 
     def record(self, case: Case, section: Section) -> Record | None:
@@ -63,7 +62,7 @@ def read_previous(edition: Edition) -> Previous | None:
     if (given := edition.previous) is None:
         return None
     label, records = given.label, dict[tuple[str, str | None], Record]()
-    spots = airframes = daily = None
+    kept, daily = _recalled({}, given), None
     if path := edition.previous_results():
         try:
             stored = json.loads(path.read_text(encoding="utf-8-sig"))
@@ -74,7 +73,7 @@ def read_previous(edition: Edition) -> Previous | None:
             for name in set(SECTIONS) & set(stored):
                 records[name, None] = _record(stored[name])
                 records |= {(name, c["name"]): _record(c) for c in stored[name].get("cases", [])}
-            spots, airframes = _hot_spots(stored), _airframes(stored)
+            kept = _recalled(stored, given)
             if (traffic := stored.get("traffic") or {}).get("days"):
                 daily = traffic["flights"] / traffic["days"]
         except (ValueError, KeyError, TypeError, AttributeError) as error:
@@ -85,25 +84,13 @@ def read_previous(edition: Edition) -> Previous | None:
         if (risk := getattr(given, name)) is not None:
             records = {key: record for key, record in records.items() if key[0] != name}
             records[name, None] = Record(None, {"risk": risk}, {})
-    if given.hot_spots is not None:
-        spots = [{"name": name} for name in given.hot_spots]
-    airframes = airframes if given.airframes is None else given.airframes
-    if not records and spots is None and airframes is None:
+    if not records and all(one is None for one in kept.values()):
         return None
-    return Previous(label or "Previous report", records, spots, airframes, daily)
+    return Previous(label or "Previous report", records, kept, daily)
 
 
-def _hot_spots(stored: dict[str, Any]) -> list[dict[str, Any]] | None:
-    if (spots := stored.get("vertical", {}).get("hot_spots")) is None:
-        return None
-    return [spot | {"name": str(spot["name"])} for spot in spots if spot["status"] != "cleared"]
-
-
-def _airframes(stored: dict[str, Any]) -> list[str] | None:
-    if "approvals" not in stored:
-        return None
-    found = stored["approvals"]["airframes"]
-    return [str(one[key]) for one in found for key in ("registration", "icao24") if one[key]]
+def _recalled(stored: dict[str, Any], given: Any) -> dict[str, Any]:
+    return {name: topic.recall(stored.get(name, {}), given) for name, topic in topics().items()}
 
 
 def _record(stored: dict[str, Any]) -> Record:
@@ -134,8 +121,8 @@ def split(previous: Previous, sections: dict[str, Section]) -> list[Change]:
 def _split(case: Case, record: Record, part: str) -> Change | None:
     """Shapley's split: each parameter's effect, averaged over every order of changing them."""
     after = case.values()
-    # A parameter that the file lacks multiplied zero there. Levels crossed is itself that zero.
-    before = after | {"levels_crossed": 0.0} | record.values
+    # A parameter that the file lacks multiplied zero there. Some are themselves that zero.
+    before = after | dict.fromkeys(case.absent_is_zero, 0.0) | record.values
     if not math.isclose(case.formula(before)[part], record.risks[part], rel_tol=1e-6):
         return None  # It was worked out by another model, or its parameters are not on file.
     moved = [
@@ -143,6 +130,8 @@ def _split(case: Case, record: Record, part: str) -> Change | None:
         for name in case.direct
         if math.isfinite(after[name]) and not math.isclose(before[name], after[name], rel_tol=1e-12)
     ]
+    # Those of a model that is not judged move nothing, and each would double the work.
+    moved = [name for name in moved if _moves(case, part, name, before, after)]
     subsets = np.arange(2 ** len(moved))
     is_new = {name: (subsets >> bit) & 1 == 1 for bit, name in enumerate(moved)}
     mixed = {name: np.where(new, after[name], before[name]) for name, new in is_new.items()}
@@ -165,3 +154,8 @@ def _split(case: Case, record: Record, part: str) -> Change | None:
         {name: before[name] for name in causes},
         {name: after[name] for name in causes},
     )
+
+
+def _moves(case: Case, part: str, name: str, *ends: dict[str, Any]) -> bool:
+    risks = ({case.formula(base | {name: end[name]})[part] for end in ends} for base in ends)
+    return any(len(two) > 1 for two in risks)

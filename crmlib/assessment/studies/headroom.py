@@ -5,8 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from crmlib.assessment.core.case import Case
-from crmlib.assessment.lateral.case import LateralCase
-from crmlib.assessment.vertical.case import VerticalCase
+from crmlib.assessment.topics import model_of
 from crmlib.inputs.edition.settings import Edition
 
 
@@ -37,36 +36,21 @@ def of(case: Case, edition: Edition) -> list[Headroom]:
         factor = tls / risk
         years = (math.log(tls) - math.log(risk)) / math.log1p(edition.growth_percent_per_year / 100)
         year = int((edition.traffic_period.last + 0.5) / 12 + years) if factor >= 1 else None
-        limits = _limits(case, risk, tls) if part == "risk" else {}
+        limits = model_of(case.section, case.settings).limits(case) if part == "risk" else {}
         found.append(
             Headroom(f"{case.section}.{part}", case.label(part), min(factor, 1e300), year, **limits)
         )
     return found
 
 
-def _limits(case: Case, risk: float, tls: float) -> dict:
-    if isinstance(case, VerticalCase):
-        per_second = float(case.risk_at_a_level(1.0))
-        known = "annual_flight_hours" in case.parameters and per_second > 0
-        return {"further_seconds": (tls - risk) / per_second} if known and risk <= tls else {}
-    if not isinstance(case, LateralCase):
-        return {"least_minimum_nm": _least_setting(case, "minimum_nm", tls)}
-    limits: dict = {}
-    if case.modelled:
-        limits["least_spacing_nm"] = _least_setting(case, "separation_nm", tls)
-    if case.rests_on_reports and risk <= tls:
-        most = case.evidence.monitored.flights - case.evidence.monitored.deviations
-        limits["further_deviations"] = _first(lambda n: case.with_further_errors(n)[2] > tls, most)
-    return limits
-
-
-def _least_setting(case: Case, name: str, tls: float) -> float | None:
+def least_setting(case: Case, name: str) -> float | None:
     """The least distance, to a tenth of a mile and up to 500 NM, that meets the target."""
-    tenths = _first(lambda n: case.changed(None, **{name: n / 10}).risks["risk"] <= tls, 5000)
+    tls = case.settings.tls
+    tenths = first(lambda n: case.changed(None, **{name: n / 10}).risks["risk"] <= tls, 5000)
     return tenths and tenths / 10
 
 
-def _first(holds: Callable[[int], bool], most: int) -> int | None:
+def first(holds: Callable[[int], bool], most: int) -> int | None:
     """The least whole number from 1 to `most` from which on something holds."""
     if most < 1 or not holds(most):
         return None

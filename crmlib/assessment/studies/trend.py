@@ -5,11 +5,10 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Literal
 
-from crmlib.assessment.core.case import Case, Interval, Section
+from crmlib.assessment.core.case import Interval, Section
 from crmlib.assessment.evidence.data import SUMMARIES, Data
-from crmlib.assessment.lateral.case import LateralCase
 from crmlib.assessment.sections import assess_section
-from crmlib.assessment.vertical.case import VerticalCase
+from crmlib.assessment.topics import topics
 from crmlib.errors import InputError
 from crmlib.inputs.edition.settings import TREND_MONTHS
 from crmlib.inputs.period import Period
@@ -41,19 +40,11 @@ def points(data: Data, sections: dict[str, Section]) -> list[Point]:
     own = {str(month) for month in months if _has_own_traffic(data, month)}
     cases = [case for section in sections.values() for case in section.cases if case.risks]
     monthly_tables = any(map(data.edition.is_monthly, SUMMARIES))
-    if not (len(own) > 1 or monthly_tables or any(map(_rests_on_months, cases))):
+    if not (len(own) > 1 or monthly_tables or any(case.rests_on_months for case in cases)):
         return []
     first = min(_months_on_record(data) | own, default=str(months[-1]))
     months = [month for month in months[:-1] if str(month) >= first] + months[-1:]
     return [point for month in months for point in _points_of(data, sections, month)]
-
-
-def _rests_on_months(case: Case) -> bool:
-    if isinstance(case, VerticalCase):
-        seen = case.evidence
-        several = seen.months is not None and len(seen.months) > 1
-        return several or bool(seen.reports and seen.reports.dated)
-    return isinstance(case, LateralCase) and case.rests_on_reports
 
 
 def _months_on_record(data: Data) -> set[str]:
@@ -95,8 +86,7 @@ def _assessed_in(
         same_traffic = not (own_traffic or any(map(edition.is_monthly, SUMMARIES)))
         for name, section in sections.items():
             with suppress(InputError):
-                # No report bears on the longitudinal risk.
-                unchanged = same_traffic and name == "longitudinal"
+                unchanged = same_traffic and not topics()[name].reports
                 found[name] = section if unchanged else assess_section(earlier, name)
     return found
 
@@ -118,19 +108,10 @@ def _points_of(data: Data, sections: dict[str, Section], month: Period) -> Itera
                     risk,
                     tls,
                     case.intervals.get(part) if case else None,
-                    case is not None and risk is not None and _short(case, part, len(period), own),
+                    bool(
+                        case
+                        and risk is not None
+                        and case.lacks_months(part, len(period) * (not own))
+                    ),
                     "own" if own else "held",
                 )
-
-
-def _short(case: Case, part: str, months: int, own_traffic: bool) -> bool:
-    if isinstance(case, LateralCase):
-        return case.rests_on_reports and bool(case.evidence.monitored.months_missing)
-    if not isinstance(case, VerticalCase):
-        return False
-    seen = case.evidence
-    if part == "risk" and seen.reports and len(seen.reports.covered) < len(seen.reports.window):
-        return True
-    return (
-        not (seen.counted or own_traffic) and seen.months is not None and len(seen.months) < months
-    )

@@ -2,23 +2,22 @@
 
 from collections import defaultdict
 from dataclasses import fields
+from functools import cache
 from itertools import product
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from crmlib.assessment.approvals.audit import COLUMNS
 from crmlib.assessment.core.case import Case
 from crmlib.assessment.core.doubt import INTERVALS
-from crmlib.assessment.doubts.longitudinal import losses_of_separation
 from crmlib.assessment.studies.headroom import Headroom
 from crmlib.assessment.studies.scenarios import Outcome
 from crmlib.assessment.studies.trend import Point
 from crmlib.assessment.tidy.case import CaseTables
 from crmlib.assessment.tidy.data import DataTables, with_columns
+from crmlib.assessment.topics import model_of, topics
 from crmlib.inputs.glossary import GLOSSARY
-from crmlib.words import listed
 
 
 class Tables(DataTables):
@@ -29,7 +28,7 @@ class Tables(DataTables):
         self._assessment = assessment
 
     def of(self, case: Case) -> CaseTables:
-        return CaseTables(case, self._assessment)
+        return model_of(case.section, case.settings).tables(case, self._assessment)
 
     @property
     def risks(self) -> pd.DataFrame:
@@ -78,16 +77,6 @@ class Tables(DataTables):
         )
 
     @property
-    def operational_models(self) -> pd.DataFrame:
-        """Each case whose two operational models differ more than twofold, with why in words."""
-        rows = [
-            (case.name, both.judged, both.other, both.sentence)
-            for case in self._assessment.cases
-            if (both := getattr(case, "comparison", None)) and both.is_large
-        ]
-        return pd.DataFrame(rows, columns=["case", "judged", "other", "sentence"])
-
-    @property
     def parameters(self) -> pd.DataFrame:
         parts = [
             self.of(case).parameters.assign(
@@ -97,24 +86,6 @@ class Tables(DataTables):
         ]
         names = "name symbol meaning words value unit source basis used estimate risk"
         return with_columns(pd.concat(parts, ignore_index=True) if parts else None, names)
-
-    @property
-    def losses_of_separation(self) -> pd.DataFrame:
-        """Gaps under the minimum, overtakes and head-on passings at one level, in order of time:
-        kind, time, place, level, the call signs `first` and `second`, and gap_minutes.
-        """
-        cases = self._data.edition.cases("longitudinal")
-        seen = [losses_of_separation(self._data, settings) for settings in cases]
-        names = "kind time place level first second gap_minutes"
-        every = pd.concat([with_columns(events, names) for events in seen or [None]])
-        return every.drop_duplicates().sort_values("time", kind="stable", ignore_index=True)
-
-    @property
-    def hot_spots(self) -> pd.DataFrame:
-        """The hot spots and those that have cleared, with their `firs` and `fixes` in words."""
-        found = self._assessment.origins
-        names = "name firs fixes latitude longitude reports risk status"
-        return _in_words(with_columns(found and found.hot_spots.table, names), "firs", "fixes")
 
     @property
     def excluded(self) -> pd.DataFrame:
@@ -131,14 +102,6 @@ class Tables(DataTables):
             for name, risk in self._assessment.excluded.risks.items()
         }
         return pd.DataFrame.from_dict(rows, "index", float, columns).rename_axis("section")
-
-    @property
-    def airframes(self) -> pd.DataFrame:
-        """Those with no approval on file, by State and operator. State aircraft are `exempt`."""
-        audit = self._assessment.approvals
-        parts = audit and [audit.airframes.assign(exempt=False), audit.exempt.assign(exempt=True)]
-        frame = with_columns(parts and pd.concat(parts, ignore_index=True), " ".join(COLUMNS))
-        return _in_words(with_columns(frame, "exempt").astype({"exempt": bool}), "near_matches")
 
     @property
     def published(self) -> pd.DataFrame:
@@ -199,14 +162,14 @@ class Tables(DataTables):
         return frame.astype({"risk": float})
 
 
+@cache
+def all_tables() -> type[Tables]:
+    """`Tables`, with those that the topics add."""
+    return type("Tables", (*(one.tables for one in topics().values() if one.tables), Tables), {})
+
+
 def _frame(records: list[Any], names: list[str]) -> pd.DataFrame:
     return pd.DataFrame([[getattr(one, name) for name in names] for one in records], columns=names)
-
-
-def _in_words(frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
-    """Columns of lists as text. An empty list is missing."""
-    texts = {name: [listed(one) or None for one in frame[name]] for name in columns}
-    return frame.assign(**texts).astype(dict.fromkeys(columns, "str"))
 
 
 def _explained(frame: pd.DataFrame) -> pd.DataFrame:

@@ -5,16 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crmlib.assessment.lateral.tables import LateralTables
-from crmlib.assessment.studies import risk_shares
+from crmlib.assessment.evidence import deviations
 from crmlib.assessment.tidy.data import with_columns
-from crmlib.assessment.vertical.tables import VerticalTables
 from crmlib.words import lowered
 
 
-class CaseTables(VerticalTables, LateralTables):
+class CaseTables:
     def __init__(self, case: Any, assessment: Any) -> None:
-        self._case, self._assessment, self._data = case, assessment, assessment.data
+        self._case, self._assessment = case, assessment
 
     @property
     def parameters(self) -> pd.DataFrame:
@@ -37,41 +35,53 @@ class CaseTables(VerticalTables, LateralTables):
 
     @property
     def places(self) -> pd.DataFrame:
-        case, spots = self._case, None
-        if case.section == "lateral":
-            spots = risk_shares.of_lateral(case, self._data.network)
-        elif case.section == "vertical":
-            spots = risk_shares.of_vertical(case)
-        return with_columns(spots, " ".join(risk_shares.COLUMNS))
+        names = "place kind share latitude longitude"
+        spots = with_columns(self._spots(), names)[names.split()]
+        return spots[spots["share"] > 0].sort_values("share", ascending=False, ignore_index=True)
+
+    def _spots(self) -> pd.DataFrame | None:
+        """Where the risk lies, if the model can tell."""
+        return None
 
     @property
     def measured_deviations(self) -> pd.DataFrame:
         measured = self._case.evidence.measured
-        return _histogram(measured and measured.histogram, "size_nm")
+        return histogram(measured and measured.histogram, "size_nm")
 
     @property
-    def separations(self) -> pd.DataFrame:
-        seen = self._case.evidence
-        if (gaps := seen.separations) is None:
-            return with_columns(None, "minutes distance_nm share")
-        distances = seen.separations_nm(seen.minimum_nm)
-        return pd.DataFrame(
-            {"minutes": gaps.minutes, "distance_nm": distances, "share": gaps.shares}
+    def deviation_model(self) -> str | None:
+        return deviations.settled_model(self._case.parameters)
+
+    @property
+    def deviation_parameters(self) -> list[str]:
+        return list(deviations.PARAMETERS.get(self.deviation_model or "", ()))
+
+    @property
+    def offsets(self) -> dict[float, float]:
+        case = self._case
+        return deviations.offsets_of(case.parameters, self.deviation_model, case.evidence.measured)
+
+    @property
+    def deviation_fits(self) -> pd.DataFrame:
+        case, measured = self._case, self._case.evidence.measured
+        fits, wingspan_nm = (
+            measured.fits if measured else {},
+            case.parameters["aircraft_wingspan_nm"],
         )
+        rows = (
+            (
+                deviations.NAMES[name].capitalize(),
+                deviations.parameters_of(name, fit.mixture),
+                round(fit.aic - fits[measured.best].aic, 1),
+                float(fit.mixture.overlap(0.0, wingspan_nm)),
+                fit.mixture,
+            )
+            for name, fit in fits.items()
+        )
+        return pd.DataFrame(rows, columns=["model", "parameters", "aic", "overlap", "mixture"])
 
-    @property
-    def speed_differences(self) -> pd.DataFrame:
-        speeds = self._case.evidence.speeds
-        return _histogram(speeds and speeds.histogram, "difference_kt")
 
-    @property
-    def speed_quantiles(self) -> pd.DataFrame:
-        speeds = self._case.evidence.speeds
-        chances, observed = speeds.quantiles if speeds else ([], [])
-        return pd.DataFrame({"probability": chances, "difference_kt": observed})
-
-
-def _histogram(found: tuple[np.ndarray, np.ndarray] | None, name: str) -> pd.DataFrame:
+def histogram(found: tuple[np.ndarray, np.ndarray] | None, name: str) -> pd.DataFrame:
     heights, edges = found or (np.array([]), np.array([]))
     return pd.DataFrame({name: (edges[1:] + edges[:-1]) / 2, "density": heights})
 

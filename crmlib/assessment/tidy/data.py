@@ -7,13 +7,15 @@ import pandas as pd
 from crmlib.assessment import results
 from crmlib.assessment.evidence import monitoring
 from crmlib.assessment.evidence.data import Data
-from crmlib.assessment.operational.origins import NOT_GIVEN, located
+from crmlib.assessment.evidence.exposure import located
 from crmlib.inputs.kinds import causes
+from crmlib.inputs.kinds.causes import NOT_GIVEN
 from crmlib.inputs.tables import ledger
 from crmlib.inputs.tables.sheet_rows import HIDDEN
 from crmlib.models.units import SECONDS_PER_HOUR
 from crmlib.traffic.counts.separations import entry_gaps
 from crmlib.traffic.sample import cruising_level
+from crmlib.words import listed
 
 _FLIGHTS = (
     "day entry_time fir call_sign operator aircraft_type origin destination route exit_route "
@@ -192,3 +194,9 @@ class DataTables:
     @property
     def passed_over(self) -> pd.DataFrame:
         return self._of_ledgers("passed_over", ledger.PASSED_OVER)
+
+
+def in_words(frame: pd.DataFrame, *columns: str) -> pd.DataFrame:
+    """Columns of lists as text. An empty list is missing."""
+    texts = {name: [listed(one) or None for one in frame[name]] for name in columns}
+    return frame.assign(**texts).astype(dict.fromkeys(columns, "str"))

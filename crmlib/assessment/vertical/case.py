@@ -31,8 +31,8 @@ from crmlib.assessment.vertical.formula import (
     risks_of,
     technical_crossing_risk,
 )
+from crmlib.assessment.vertical.keys import VerticalSettings
 from crmlib.assessment.vertical.prices import ENCOUNTER, SUMS, Prices
-from crmlib.inputs.edition.sections import VerticalSettings
 from crmlib.inputs.period import Period
 from crmlib.models import vertical
 from crmlib.models.arrays import Values
@@ -52,6 +52,8 @@ class VerticalCase(Case):
         *(OCCUPANCY, "crossing_overlap", "crossing_speed_kt", "annual_flight_hours"),
         *("deviation_seconds", "levels_crossed", "climb_rate_kt", SAME, *MET),
     )
+    side_by_side = ("operational_risk_pooled", "operational_risk_encounter")
+    absent_is_zero = ("levels_crossed",)
     evidence: VerticalEvidence
     settings: VerticalSettings
     #: The operational model that is judged.
@@ -95,7 +97,27 @@ class VerticalCase(Case):
         equivalent = self.parameters.settled.get(EQUIVALENT)
         return equivalent is not None and equivalent.basis == "derived"
 
-    side_by_side = ("operational_risk_pooled", "operational_risk_encounter")
+    @property
+    def grows_with_traffic(self) -> list[str]:
+        assumed, met = self.parameters.assumed, [name for name in MET if name in self.parameters]
+        return [EQUIVALENT, SAME] * self.hours_grow + [OCCUPANCY] * (not assumed(OCCUPANCY)) + met
+
+    @property
+    def hours_grow(self) -> bool:
+        assumed = self.parameters.assumed
+        return not (assumed(EQUIVALENT) or (assumed(OPPOSITE) and assumed(SAME)))
+
+    @property
+    def rests_on_months(self) -> bool:
+        seen = self.evidence
+        several = seen.months is not None and len(seen.months) > 1
+        return several or bool(seen.reports and seen.reports.dated)
+
+    def lacks_months(self, part: str, months: int) -> bool:
+        seen = self.evidence
+        if part == "risk" and seen.reports and len(seen.reports.covered) < len(seen.reports.window):
+            return True
+        return not seen.counted and seen.months is not None and len(seen.months) < months
 
     @property
     def targets(self) -> dict[str, float | None]:

@@ -11,7 +11,7 @@ from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.sample import Sample
 from crmlib.assessment.longitudinal import separations
 from crmlib.assessment.vertical import height_reports, levels_met
-from crmlib.inputs.edition.sections import VerticalSettings
+from crmlib.assessment.vertical.keys import VerticalSettings
 from crmlib.models import fitting
 from crmlib.models.vertical import CROSSING_RADIUS_NM
 from crmlib.traffic.counts.crossings import crossing_time

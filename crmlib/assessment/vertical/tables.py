@@ -5,16 +5,45 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from crmlib.assessment.operational import origins
-from crmlib.assessment.tidy.data import described, with_columns
+from crmlib.assessment.core.case import Section
+from crmlib.assessment.tidy.case import CaseTables
+from crmlib.assessment.tidy.data import described, in_words, with_columns
+from crmlib.assessment.vertical import origins
 from crmlib.assessment.vertical.case import VerticalCase
+from crmlib.assessment.vertical.formula import equivalent_of
 from crmlib.inputs.kinds import causes
 from crmlib.traffic.moved.exposure import Exposure
 
 
-class VerticalTables:
+class VerticalTables(CaseTables):
     _case: VerticalCase
-    _assessment: Any
+
+    def _spots(self) -> pd.DataFrame | None:
+        """Each segment's and each crossing's share of the technical risk, over the whole sample."""
+        case = self._case
+        if (
+            not (total := case.risks.get("technical_risk"))
+            or (counted := case.evidence.counted) is None
+        ):
+            return None
+        segments, crossings = counted.segments, counted.crossings
+        passed = equivalent_of(case.parameters.values(), segments["opposite"], segments["same"])
+        crossed = case.crossing_risk(crossings["angle_deg"].to_numpy(float), crossings["hours"])
+        area = counted.from_tracks
+        spots = pd.concat(
+            rows.assign(kind=kind, share=weight / weight.sum() * case.risks[part] / total)
+            for rows, weight, kind, part in (
+                (segments, passed, "Passings" if area else "Segment", "technical_risk_same_route"),
+                (
+                    crossings,
+                    crossed,
+                    "Crossings" if area else "Crossing",
+                    "technical_risk_crossing",
+                ),
+            )
+        )
+        keys = ["place", "kind", "latitude", "longitude"]
+        return spots.groupby(keys, observed=True)["share"].sum().reset_index()
 
     @property
     def monthly_passings(self) -> pd.DataFrame:
@@ -69,6 +98,29 @@ class VerticalTables:
         heard = [months["reports"] > 0, months.index.isin(reports.nil_months)]
         months["filed"] = np.select(heard, ["Reports", "Nil return"], "No report")
         return months.reindex(reports.window.keys()).fillna({"filed": "Missing"})
+
+
+class HotSpotTables:
+    """What `assessment.tables` gains."""
+
+    _assessment: Any
+
+    @property
+    def hot_spots(self) -> pd.DataFrame:
+        """The hot spots and those that have cleared, with their `firs` and `fixes` in words."""
+        found = self._assessment.origins
+        names = "name firs fixes latitude longitude reports risk status"
+        return in_words(with_columns(found and found.hot_spots.table, names), "firs", "fixes")
+
+    @property
+    def operational_models(self) -> pd.DataFrame:
+        """Each case whose two operational models differ more than twofold, with why in words."""
+        rows = [
+            (case.name, both.judged, both.other, both.sentence)
+            for case in self._assessment.sections.get("vertical", Section([])).cases
+            if (both := case.comparison) and both.is_large
+        ]
+        return pd.DataFrame(rows, columns=["case", "judged", "other", "sentence"])
 
 
 def _with_shares(frame: pd.DataFrame) -> pd.DataFrame:

@@ -10,10 +10,11 @@ from pydantic import ValidationError
 
 from crmlib import shipped
 from crmlib.errors import InputError, suggest
+from crmlib.inputs.edition.rooms import rooms
 from crmlib.inputs.edition.schema import Mistake
 from crmlib.inputs.edition.settings import Edition, Keys, error_at
 from crmlib.inputs.edition.workspace import workspace_of
-from crmlib.inputs.glossary import GLOSSARY, SECTIONS
+from crmlib.inputs.glossary import GLOSSARY
 from crmlib.inputs.period import Period
 
 _MOST_ENTRIES = 200_000
@@ -102,7 +103,7 @@ def _plain(node: yaml.Node, keys: Keys, lines: dict[Keys, int], path: Path) -> A
             mapping = {**_plain(value, (*keys, key), lines, path), **mapping}
         elif not value.tag.endswith(":null"):
             mapping[key] = _plain(value, (*keys, key), lines, path)
-        elif not keys and key in (*SECTIONS, "approvals") and not value.value:
+        elif not keys and key in rooms() and not value.value:
             mapping[key] = {}  # A bare `vertical:` asks for the section.
         elif key in GLOSSARY or keys[-1:] in (("assume",), ("answers",)):
             # A default must not quietly stand in for a figure that someone meant to fill in.

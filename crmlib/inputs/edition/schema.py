@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import TYPE_CHECKING, Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
     BaseModel,
     ConfigDict,
     Field,
+    GetPydanticSchema,
     PlainSerializer,
     PlainValidator,
     WithJsonSchema,
@@ -16,8 +17,15 @@ from pydantic import (
 )
 
 from crmlib.errors import suggest
-from crmlib.inputs.glossary import GLOSSARY
+from crmlib.inputs.edition.rooms import Term
 from crmlib.inputs.period import PATTERN, Period
+
+
+def _glossary() -> dict[str, Term]:
+    """It is gathered from the topics' rooms, which are themselves built of these blocks."""
+    from crmlib.inputs.glossary import GLOSSARY
+
+    return GLOSSARY
 
 
 class Mistake(ValueError):
@@ -38,12 +46,21 @@ class Model(BaseModel):
             for key in data:
                 if key not in cls.model_fields:
                     cure = suggest(str(key), cls.model_fields)
-                    if key in GLOSSARY and GLOSSARY[key].sections and "assume" in cls.model_fields:
+                    term = _glossary().get(key)
+                    if term and term.sections and "assume" in cls.model_fields:
                         cure = "Put it under 'assume:'."
                     raise Mistake(f"unknown key '{key}'", cure, key)
             fields = cls.model_fields
             return {key: _as_chosen(value, fields[key].annotation) for key, value in data.items()}
         return data
+
+
+class Open(Model):
+    """A model to which the topics add keys."""
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
 
 def _as_chosen(value: Any, annotation: Any) -> Any:
@@ -94,23 +111,27 @@ Months = Annotated[
 Assume = dict[str, Assumption]
 
 
-def assume_for(section: str | None) -> tuple[PlainValidator, WithJsonSchema]:
+def assume_for(section: str | None) -> tuple[PlainValidator, GetPydanticSchema]:
     """How the `assume:` of one section, or of the whole edition, is checked and described."""
-    terms = {
-        name: term
-        for name, term in GLOSSARY.items()
-        if term.sections and (section is None or section in term.sections)
-    }
+
+    def assumable() -> dict[str, Term]:
+        every = _glossary().items()
+        return {
+            name: term
+            for name, term in every
+            if term.sections and section in (None, *term.sections)
+        }
 
     def read(entries: Any) -> Assume:
+        terms = assumable()
         if not isinstance(entries, dict):
             raise Mistake("this is not a set of names and values", "Write 'name: value' lines.")
         assumed = {}
         for name, entry in entries.items():
             if name not in terms:
                 cure = suggest(name, terms)
-                if name in GLOSSARY:
-                    homes = " or ".join(GLOSSARY[name].sections)
+                if name in _glossary():
+                    homes = " or ".join(_glossary()[name].sections)
                     cure = f"Move it to {homes}." if homes else "Set it in the section itself."
                 raise Mistake(f"'{name}' cannot be assumed here", cure, name)
             try:
@@ -126,18 +147,20 @@ def assume_for(section: str | None) -> tuple[PlainValidator, WithJsonSchema]:
             assumed[name] = one
         return assumed
 
-    sourced = {
-        "type": "object",
-        "properties": {"value": {"type": "number"}, "source": {"type": "string"}},
-        "required": ["value"],
-        "additionalProperties": False,
-    }
-    properties = {
-        name: {
-            "description": f"{term.meaning}: {term.span}.",
-            "anyOf": [{"type": "number"}, sourced],
+    def describe(*_: Any) -> dict[str, Any]:
+        sourced = {
+            "type": "object",
+            "properties": {"value": {"type": "number"}, "source": {"type": "string"}},
+            "required": ["value"],
+            "additionalProperties": False,
         }
-        for name, term in terms.items()
-    }
-    described = {"type": "object", "properties": properties, "additionalProperties": False}
-    return PlainValidator(read), WithJsonSchema(described)
+        properties = {
+            name: {
+                "description": f"{term.meaning}: {term.span}.",
+                "anyOf": [{"type": "number"}, sourced],
+            }
+            for name, term in assumable().items()
+        }
+        return {"type": "object", "properties": properties, "additionalProperties": False}
+
+    return PlainValidator(read), GetPydanticSchema(get_pydantic_json_schema=describe)

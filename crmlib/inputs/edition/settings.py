@@ -2,12 +2,14 @@
 
 import os
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from crmlib.errors import InputError
+from crmlib.inputs.edition.rooms import Input, rooms, with_fields
 from crmlib.inputs.edition.schema import (
     Assume,
     Levels,
@@ -15,43 +17,63 @@ from crmlib.inputs.edition.schema import (
     Model,
     Months,
     Name,
+    Open,
     Share,
     Span,
     assume_for,
 )
-from crmlib.inputs.edition.sections import (
-    Dimensions,
-    Lateral,
-    Longitudinal,
-    Scenario,
-    Settings,
-    Vertical,
-)
+from crmlib.inputs.edition.sections import Dimensions, Settings
 from crmlib.inputs.edition.source import InputFile, Sources, companions
 from crmlib.inputs.glossary import SECTIONS
 from crmlib.inputs.kinds import causes
 from crmlib.inputs.period import Period
 
 Keys = tuple[str | int, ...]
+_KINDS = "crmlib.inputs.kinds"
+#: Every kind of input: those that several topics draw on, and then each topic's own.
+INPUTS = {
+    "traffic": Input(
+        "Traffic sample data: one row for each flight.", template=f"{_KINDS}.templates:TRAFFIC"
+    ),
+    "tracks": Input("Surveillance position reports."),
+    "routes": Input(
+        "Routes' fixes in order, segments, or X-Plane airways.", f"{_KINDS}.routes:read_routes"
+    ),
+    "aircraft": Input(
+        "Dimensions that extend the built-in table.", f"{_KINDS}.aircraft:read_aircraft"
+    ),
+    "monitoring": Input(
+        "Flights monitored, LLD and LLE by month and FIR.",
+        f"{_KINDS}.reports:read_monitoring",
+        "reports",
+        f"{_KINDS}.templates:MONITORING",
+    ),
+    "deviation_events": Input(
+        "LLD and LLE reports, one row each.",
+        f"{_KINDS}.reports:read_deviation_events",
+        "reports",
+        f"{_KINDS}.templates:DEVIATION_EVENTS",
+    ),
+    "cross_track_deviations": Input(
+        "Measured cross-track deviations.",
+        f"{_KINDS}.reports:read_cross_track_deviations",
+        "summary",
+    ),
+    "fleet": Input(
+        "Summary table: flights by aircraft type.", f"{_KINDS}.summaries:read_fleet", "summary"
+    ),
+} | {kind: one for keys in rooms().values() for kind, one in keys.inputs.items()}
 
 
-class Inputs(Model):
+def _optional(kind: Any, description: str) -> tuple[Any, Any]:
+    return kind | None, Field(None, description=description)
+
+
+@with_fields(
+    {kind: (Sources, Field([], description=one.description)) for kind, one in INPUTS.items()}
+)
+class Inputs(Open):
     """The input files. Each is a path, a source, or a list of them."""
-
-    traffic: Sources = Field([], description="Traffic sample data: one row for each flight.")
-    tracks: Sources = Field([], description="Surveillance position reports.")
-    routes: Sources = Field([], description="Routes' fixes in order, segments, or X-Plane airways.")
-    aircraft: Sources = Field([], description="Dimensions that extend the built-in table.")
-    monitoring: Sources = Field([], description="Flights monitored, LLD and LLE by month and FIR.")
-    deviation_events: Sources = Field([], description="LLD and LLE reports, one row each.")
-    height_deviations: Sources = Field([], description="Large height deviation reports.")
-    approvals: Sources = Field([], description="The register of RVSM approvals.")
-    cross_track_deviations: Sources = Field([], description="Measured cross-track deviations.")
-    fleet: Sources = Field([], description="Summary table: flights by aircraft type.")
-    proximate_counts: Sources = Field([], description="Summary table: proximity by pair of fixes.")
-    initial_separations: Sources = Field([], description="Summary table: Q(k).")
-    passing_frequencies: Sources = Field([], description="Summary table: passings by month.")
-    crossing_occupancy: Sources = Field([], description="Summary table: occupancy by angle.")
 
     @property
     def has_deviations(self) -> bool:
@@ -87,29 +109,26 @@ class Text(Model):
     actions: str | None = Field(None, description="Follows the actions by the meeting.")
 
 
-class Previous(Model):
+@with_fields(
+    {name: _optional(Share, f"Its {name} risk, in total.") for name in SECTIONS}
+    | {key: one for keys in rooms().values() for key, one in keys.previous.items()}
+)
+class Previous(Open):
     """The report before this one."""
 
     label: str | None = Field(None, description="What to call it: `RASMAG/20`.")
     results: str | None = Field(
         None, description="Its results file. `{previous}` becomes the month before the period."
     )
-    lateral: Share | None = Field(None, description="Its lateral risk.")
-    longitudinal: Share | None = Field(None, description="Its longitudinal risk.")
-    vertical: Share | None = Field(None, description="Its total vertical risk.")
-    hot_spots: list[str] | None = Field(None, description="The names of its hot spots.")
-    airframes: list[str] | None = Field(
-        None, description="The registrations or addresses for which it had no approval on file."
-    )
 
 
-class Published(Model):
+@with_fields(
+    {name: _optional(Share, f"The {name} risk that it prints, in total.") for name in SECTIONS}
+)
+class Published(Open):
     """The paper whose tables an edition recomputes."""
 
     citation: str = Field(description="Its author, title and meeting.")
-    lateral: Share | None = Field(None, description="The lateral risk that it prints.")
-    longitudinal: Share | None = Field(None, description="The longitudinal risk that it prints.")
-    vertical: Share | None = Field(None, description="The total vertical risk that it prints.")
     remarks: list[str] = Field([], description="Why printed and recomputed figures differ.")
 
 
@@ -142,15 +161,30 @@ class Causes(Model):
     ] = Field(None, description="For LLD and LLE: a table, or a built-in list. By default `older`.")
 
 
-class Approvals(Model):
-    """The audit of flights at RVSM levels against the register of approvals."""
+@with_fields(
+    {
+        name: _optional(rooms()[name].case, f"{name.title()} settings that change.")
+        for name in SECTIONS
+    }
+)
+class Scenario(Open):
+    """A change to the airspace, shown beside the base case."""
 
-    flight_levels: Levels = Field((290, 410), description="The levels that need an approval.")
-    exempt: list[Name] = Field(
-        [],
-        description="State aircraft, by registration, Mode S address, operator or call sign. "
-        "`*` stands for any characters.",
+    name: str = Field(description="Its name in the book.")
+    offsets: dict[Annotated[float, Field(ge=0, le=10)], Share] | None = Field(
+        None, description="Share of flights at each offset to the right, in NM: `{0: 0.5, 2: 0.5}`."
     )
+    one_way_routes: bool = Field(
+        False, description="Every route carries its traffic in one direction only."
+    )
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        if self.model_fields_set == {"name"}:
+            raise Mistake("the scenario changes nothing", "Add a change, or remove it.")
+        if self.offsets is not None and abs(sum(self.offsets.values()) - 1) > 0.011:
+            raise Mistake("the shares do not add up to 1", "Correct them.", "offsets")
+        return self
 
 
 class Answer(Model):
@@ -176,7 +210,8 @@ class Intervals(Model):
     seed: int = Field(2012, ge=0, description="The seed of the draws.")
 
 
-class Edition(Model):
+@with_fields({name: _optional(keys.settings, keys.asks) for name, keys in rooms().items()})
+class Edition(Open):
     """A region, its inputs and its assumptions. With a period, it makes one book."""
 
     region: str = Field(min_length=1, description="The airspace's name.")
@@ -209,10 +244,6 @@ class Edition(Model):
     assume: Annotated[Assume, *assume_for(None)] = Field(
         {}, description="Parameters assumed in every section that uses them."
     )
-    lateral: Lateral | None = Field(None, description="Asks for the lateral risk.")
-    longitudinal: Longitudinal | None = Field(None, description="Asks for the longitudinal risk.")
-    vertical: Vertical | None = Field(None, description="Asks for the vertical risk.")
-    approvals: Approvals | None = Field(None, description="Asks for the approvals audit.")
     answers: dict[str, Answer] = Field(
         {}, description="Answers to [doubts](doubts.md), by code, such as `lost-rows`."
     )
@@ -301,9 +332,10 @@ class Edition(Model):
 
     @property
     def levels_in_use(self) -> tuple[int, int]:
-        """The edition's levels, widened to those of any section or case, and of the audit."""
-        spans = [one.flight_levels for one in (self, self.approvals) if one]
-        spans += [one.flight_levels for _, one in self.all_settings() if one.flight_levels]
+        """The edition's levels, widened to those of any topic or case."""
+        every = [self, *(getattr(self, name) for name in rooms())]
+        every += [one for _, one in self.all_settings()]
+        spans = [levels for one in every if (levels := getattr(one, "flight_levels", None))]
         return min(low for low, _ in spans), max(high for _, high in spans)
 
     @property
@@ -332,13 +364,11 @@ class Edition(Model):
         return self
 
     @model_validator(mode="after")
-    def _the_audit_has_its_inputs(self) -> Self:
-        if self.approvals and not self.inputs.approvals:
-            cure = "Add 'approvals:' under 'inputs', with the register's file."
-            raise Mistake("the audit has no register", cure, "approvals")
-        if self.approvals and not (self.inputs.traffic or self.inputs.tracks):
-            cure = "Add 'traffic:' or 'tracks:' under 'inputs'."
-            raise Mistake("the audit has no flights to check", cure, "approvals")
+    def _topics_have_their_inputs(self) -> Self:
+        for name in filter(partial(getattr, self), rooms()):
+            for kinds, (problem, cure) in rooms()[name].needs.items():
+                if not any(getattr(self.inputs, kind) for kind in kinds):
+                    raise Mistake(problem, cure, name)
         return self
 
     @model_validator(mode="after")
@@ -427,7 +457,7 @@ class Edition(Model):
 
 
 TREND_MONTHS = 12
-_REPORTED = ("monitoring", "deviation_events", "height_deviations")
+_REPORTED = [kind for kind, one in INPUTS.items() if one.of == "reports"]
 _RELATIVE = "Paths are relative to the edition's file: correct the path or add the file."
 
 

@@ -49,3 +49,6 @@ CURRENT_HORIZONTAL = {
     "J": "Other",
 }
 HORIZONTAL_LISTS = {"older": HORIZONTAL, "current": CURRENT_HORIZONTAL}
+
+#: What a report is listed under if it gives no cause, or no place.
+NOT_GIVEN = "Not given"

@@ -3,15 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
+from crmlib.inputs.edition.settings import INPUTS
 from crmlib.inputs.kinds import causes
 
 _ROWS = 100_000
 
 
 @dataclass(frozen=True)
-class _Field:
+class Field:
     heading: str
     advice: str
     needed: bool = False
@@ -20,117 +22,118 @@ class _Field:
 
 
 @dataclass(frozen=True)
-class _Template:
+class Template:
     title: str
     purpose: str
-    fields: Sequence[_Field]
+    fields: Sequence[Field]
     codes: Mapping[str, str] = field(default_factory=dict)
 
 
-def _passing(where: str, needed: bool) -> list[_Field]:
+def _passing(where: str, needed: bool) -> list[Field]:
     return [
-        _Field(where, "As the routes file names it.", needed),
-        _Field(f"Time at {where} (UTC)", "Hours and minutes, such as 0032.", needed),
-        _Field(f"Flight Level at {where}", "Such as F350, or S1010 for a metric level.", needed),
+        Field(where, "As the routes file names it.", needed),
+        Field(f"Time at {where} (UTC)", "Hours and minutes, such as 0032.", needed),
+        Field(f"Flight Level at {where}", "Such as F350, or S1010 for a metric level.", needed),
     ]
 
 
-def _report(codes: Mapping[str, str], *details: _Field) -> list[_Field]:
+def _report(codes: Mapping[str, str], *details: Field) -> list[Field]:
     return [
-        _Field("Date", "The day of the event, such as 2024-03-31.", True, "yyyy-mm-dd"),
+        Field("Date", "The day of the event, such as 2024-03-31.", True, "yyyy-mm-dd"),
         _FIR,
         *details,
-        _Field("Category", "A code from the list below.", choices=[*codes, "NIL"]),
-        _Field("Fix", "The nearest fix."),
-        _Field("Latitude", "Such as 12.6597 or 123935N."),
-        _Field("Longitude", "Such as 83.5564 or 0833323E."),
-        _Field("Description", "What happened, in a sentence."),
-        _Field("Transferring FIR", "For an error at a hand-over, the FIR that the flight left."),
-        _Field("Excluded", "Leave it blank. A scrutiny group's reason for ruling the report out."),
+        Field("Category", "A code from the list below.", choices=[*codes, "NIL"]),
+        Field("Fix", "The nearest fix."),
+        Field("Latitude", "Such as 12.6597 or 123935N."),
+        Field("Longitude", "Such as 83.5564 or 0833323E."),
+        Field("Description", "What happened, in a sentence."),
+        Field("Transferring FIR", "For an error at a hand-over, the FIR that the flight left."),
+        Field("Excluded", "Leave it blank. A scrutiny group's reason for ruling the report out."),
     ]
 
 
-_FIR = _Field("FIR", "The reporting FIR or centre, spelt the same way every month.")
+_FIR = Field("FIR", "The reporting FIR or centre, spelt the same way every month.")
 _YES_OR_NO = ("Y", "N")
-_TEMPLATES = {
-    "traffic": _Template(
-        "Traffic sample",
-        "One row for each flight through the FIR, in any order.",
-        [
-            _Field("Date", "The UTC day at the entry fix, such as 2024-03-31.", True, "yyyy-mm-dd"),
-            _Field("Aircraft Call Sign", "It matches the flight with other centres' records."),
-            _Field("Aircraft Registration Number", "The registration mark."),
-            _Field("PBN Approval Type", "Such as RNP10 or RNP4."),
-            _Field("Aircraft Type", "The ICAO designator, such as B77W."),
-            _Field("Origin Aerodrome", "The ICAO location indicator."),
-            _Field("Destination Aerodrome", "The ICAO location indicator."),
-            *_passing("Entry Fix", True),
-            _Field("Route after Entry Fix", "Such as N571."),
-            *_passing("Exit Fix", True)[:2],
-            _Field("Flight Level at Exit Fix", "Leave it blank only if it is not known."),
-            _Field("Route before Exit Fix", "If the flight changed route."),
-            _Field("Data Link Equipped", "Y or N.", choices=_YES_OR_NO),
-            _Field("Data Link Logon", "Y if the flight logged on.", choices=_YES_OR_NO),
-            _Field(
-                "Reduced Minimum",
-                "Y if it followed the flight ahead at a reduced longitudinal minimum.",
-                choices=_YES_OR_NO,
-            ),
-            *_passing("Fix 1", False),
-            *_passing("Fix 2", False),
-        ],
-    ),
-    "monitoring": _Template(
-        "Monitoring return",
-        "One row for each month and FIR. Write 0 where nothing occurred: blank means not reported.",
-        [
-            _Field("Year", "Such as 2024.", True, "0"),
-            _Field("Month", "By name or number.", True),
-            _FIR,
-            _Field("Flights", "The flights monitored in the month.", True, "0"),
-            _Field("LLD", "The number of large lateral deviations.", True, "0"),
-            _Field("LLE", "The number of large longitudinal errors.", False, "0"),
-        ],
-    ),
-    "height_deviations": _Template(
-        "Large height deviations",
-        "One row for each event. For a month with none, give its last day and the category NIL.",
-        _report(
-            causes.HEIGHT,
-            _Field("Deviation (ft)", "From the cleared level; negative if below.", False, "0"),
-            _Field("Duration (s)", "The time at the wrong level. Blank if not known.", False, "0"),
-            _Field("Levels Crossed", "Flight levels crossed without a clearance.", False, "0"),
+
+TRAFFIC = Template(
+    "Traffic sample",
+    "One row for each flight through the FIR, in any order.",
+    [
+        Field("Date", "The UTC day at the entry fix, such as 2024-03-31.", True, "yyyy-mm-dd"),
+        Field("Aircraft Call Sign", "It matches the flight with other centres' records."),
+        Field("Aircraft Registration Number", "The registration mark."),
+        Field("PBN Approval Type", "Such as RNP10 or RNP4."),
+        Field("Aircraft Type", "The ICAO designator, such as B77W."),
+        Field("Origin Aerodrome", "The ICAO location indicator."),
+        Field("Destination Aerodrome", "The ICAO location indicator."),
+        *_passing("Entry Fix", True),
+        Field("Route after Entry Fix", "Such as N571."),
+        *_passing("Exit Fix", True)[:2],
+        Field("Flight Level at Exit Fix", "Leave it blank only if it is not known."),
+        Field("Route before Exit Fix", "If the flight changed route."),
+        Field("Data Link Equipped", "Y or N.", choices=_YES_OR_NO),
+        Field("Data Link Logon", "Y if the flight logged on.", choices=_YES_OR_NO),
+        Field(
+            "Reduced Minimum",
+            "Y if it followed the flight ahead at a reduced longitudinal minimum.",
+            choices=_YES_OR_NO,
         ),
+        *_passing("Fix 1", False),
+        *_passing("Fix 2", False),
+    ],
+)
+MONITORING = Template(
+    "Monitoring return",
+    "One row for each month and FIR. Write 0 where nothing occurred: blank means not reported.",
+    [
+        Field("Year", "Such as 2024.", True, "0"),
+        Field("Month", "By name or number.", True),
+        _FIR,
+        Field("Flights", "The flights monitored in the month.", True, "0"),
+        Field("LLD", "The number of large lateral deviations.", True, "0"),
+        Field("LLE", "The number of large longitudinal errors.", False, "0"),
+    ],
+)
+HEIGHT_DEVIATIONS = Template(
+    "Large height deviations",
+    "One row for each event. For a month with none, give its last day and the category NIL.",
+    _report(
         causes.HEIGHT,
+        Field("Deviation (ft)", "From the cleared level; negative if below.", False, "0"),
+        Field("Duration (s)", "The time at the wrong level. Blank if not known.", False, "0"),
+        Field("Expected Level", "The level that the centre had for the flight, such as F350."),
+        Field("Direction", "The way that the flight was going.", choices=("E", "W", "N", "S")),
+        Field("Levels Crossed", "Flight levels crossed without a clearance.", False, "0"),
     ),
-    "deviation_events": _Template(
-        "LLD and LLE reports",
-        "One row for each large lateral deviation (LLD) or large longitudinal error (LLE). The "
-        "categories are those of an edition with 'causes: {horizontal: current}'.",
-        _report(
-            causes.CURRENT_HORIZONTAL,
-            _Field("Kind", "LLD or LLE.", True, choices=("LLD", "LLE")),
-            _Field("Deviation (NM)", "An LLD's greatest distance from the route.", False, "0"),
-            _Field("Duration (s)", "How long it lasted, if that is known.", False, "0"),
-        ),
+    causes.HEIGHT,
+)
+DEVIATION_EVENTS = Template(
+    "LLD and LLE reports",
+    "One row for each large lateral deviation (LLD) or large longitudinal error (LLE). The "
+    "categories are those of an edition with 'causes: {horizontal: current}'.",
+    _report(
         causes.CURRENT_HORIZONTAL,
+        Field("Kind", "LLD or LLE.", True, choices=("LLD", "LLE")),
+        Field("Deviation (NM)", "An LLD's greatest distance from the route.", False, "0"),
+        Field("Duration (s)", "How long it lasted, if that is known.", False, "0"),
     ),
-    "approvals": _Template(
-        "RVSM approvals",
-        "One row for each approval of an airframe. A date that is left blank sets no limit.",
-        [
-            _Field("Registration", "With or without its hyphen.", True),
-            _Field("Mode S Address", "Six hexadecimal digits. Tracks often give no other name."),
-            _Field("State of Registry", "Spelt the same way in every row."),
-            _Field("Operator", "Its ICAO designator or its name."),
-            _Field("Aircraft Type", "The ICAO designator, such as B77W."),
-            _Field("Date of Approval", "The first day that it covers.", False, "yyyy-mm-dd"),
-            _Field("Date of Expiry", "The last day that it covers.", False, "yyyy-mm-dd"),
-            _Field("Date of Withdrawal", "The first day without it.", False, "yyyy-mm-dd"),
-            _Field("State Aircraft", "Y if military, customs or police.", choices=_YES_OR_NO),
-        ],
-    ),
-}
+    causes.CURRENT_HORIZONTAL,
+)
+APPROVALS = Template(
+    "RVSM approvals",
+    "One row for each approval of an airframe. A date that is left blank sets no limit.",
+    [
+        Field("Registration", "With or without its hyphen.", True),
+        Field("Mode S Address", "Six hexadecimal digits. Tracks often give no other name."),
+        Field("State of Registry", "Spelt the same way in every row."),
+        Field("Operator", "Its ICAO designator or its name."),
+        Field("Aircraft Type", "The ICAO designator, such as B77W."),
+        Field("Date of Approval", "The first day that it covers.", False, "yyyy-mm-dd"),
+        Field("Date of Expiry", "The last day that it covers.", False, "yyyy-mm-dd"),
+        Field("Date of Withdrawal", "The first day without it.", False, "yyyy-mm-dd"),
+        Field("State Aircraft", "Y if military, customs or police.", choices=_YES_OR_NO),
+    ],
+)
 
 
 def write_templates(folder: Path) -> list[Path]:
@@ -139,7 +142,9 @@ def write_templates(folder: Path) -> list[Path]:
 
     folder.mkdir(parents=True, exist_ok=True)
     paths = []
-    for name, template in _TEMPLATES.items():
+    for name, template in (
+        (n, resolve_name(one.template)) for n, one in INPUTS.items() if one.template
+    ):
         paths.append(folder / f"{name}.xlsx")
         with paths[-1].open("wb") as stream, xlsxwriter.Workbook(stream) as book:
             _write_form(book, template)
@@ -147,7 +152,7 @@ def write_templates(folder: Path) -> list[Path]:
     return paths
 
 
-def _write_form(book: Any, template: _Template) -> None:
+def _write_form(book: Any, template: Template) -> None:
     sheet = book.add_worksheet(template.title)
     sheet.freeze_panes(1, 0)
     sheet.set_row(0, 32)
@@ -162,7 +167,7 @@ def _write_form(book: Any, template: _Template) -> None:
             sheet.data_validation(1, index, _ROWS, index, rule)
 
 
-def _write_instructions(book: Any, template: _Template) -> None:
+def _write_instructions(book: Any, template: Template) -> None:
     sheet, bold = book.add_worksheet("Instructions"), book.add_format({"bold": True})
     sheet.set_column(0, 0, 32)
     sheet.set_column(1, 1, 70)

@@ -6,7 +6,8 @@ A text is written once and built every month, so a figure that this period lacks
 from itertools import product
 from typing import TYPE_CHECKING, Any
 
-from crmlib.inputs.glossary import GLOSSARY
+from crmlib.assessment.topics import topics
+from crmlib.inputs.glossary import GLOSSARY, SECTIONS
 from crmlib.inputs.kinds import causes
 
 if TYPE_CHECKING:
@@ -16,20 +17,9 @@ _OF_ANY_SECTION = (
     "name risk tls verdict standing deciding_doubt risk_with_doubts risk_with_excluded "
     "interval.low interval.high"
 )
-_OF_SECTION = {
-    "lateral": "deviation_model overlap_at_tls flights_monitored large_deviations",
-    "longitudinal": "model speed_model gaps_under_minimum losses_of_separation",
-    "vertical": (
-        "technical_risk technical_risk_same_route technical_risk_crossing technical_tls "
-        "technical_verdict technical_standing technical_interval.low technical_interval.high "
-        "operational_risk operational_risk_same_route operational_risk_crossing "
-        "operational_interval.low operational_interval.high height_deviations"
-    ),
-}
 _OTHERS = {
     "traffic": "days used unusable unusable_share repairs",
-    "approvals": "flights_checked flights_without flights_exempt flights_unidentified",
-    "previous": "label lateral longitudinal vertical",
+    "previous": " ".join(["label", *SECTIONS]),
 }
 _OF_PARAMETER = ("", ".value", ".unit", ".source", ".basis", ".estimate")
 _OF_REPORTS = ("reports", "with_duration", "seconds", "levels_crossed", "risk")
@@ -39,8 +29,12 @@ def figures_of(assessment: "Assessment") -> dict[str, Any]:
     """By dotted name. A missing figure is None."""
     found = assessment.quotable()
     names = [f"{part}.{key}" for part, keys in _OTHERS.items() for key in keys.split()]
-    for section, own in _OF_SECTION.items():
-        keys = f"{_OF_ANY_SECTION} {own}".split()
+    for section, topic in topics().items():
+        keys = topic.quotable.split()
+        if not topic.models:
+            names += [f"{section}.{key}" for key in keys]
+            continue
+        keys += _OF_ANY_SECTION.split()
         keys += [f"parameters.{name}{part}" for name, part in product(GLOSSARY, _OF_PARAMETER)]
         cases = [case.name for case in assessment.edition.cases(section) if case.name]
         for owner in (section, *(f"{section}.cases.{name}" for name in cases)):

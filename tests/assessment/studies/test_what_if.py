@@ -5,7 +5,6 @@ import math
 import pytest
 
 from crmlib import assess
-from crmlib.assessment.studies import risk_shares
 from tests.support.editions import OCEAN, case_of, near, ocean, published
 
 BOB, JAPAN, SEA = "bay-of-bengal-2011-12", "japan-rvsm-2005", "south-china-sea-2015"
@@ -117,9 +116,9 @@ def test_ads_c_averages_over_observed_separations(tmp_path):
 
 
 def test_shares_of_the_risk_by_place(bay):
-    pairs = risk_shares.of_lateral(bay.cases[0], None)
+    pairs = bay.tables.of(bay.cases[0]).places
     assert (pairs["place"][0], pairs["share"][0]) == ("NOBAT and SUGID", near(1464 / 5056))
-    case = case_of(OCEAN / "edition.yml", "vertical")
-    spots = risk_shares.of_vertical(case)
+    assessment = assess(OCEAN / "edition.yml")
+    spots = assessment.tables.of(assessment.sections["vertical"].cases[0]).places
     assert spots["share"].sum() == near(1)
     assert set(spots.loc[spots["kind"] == "Crossing", "place"]) == {"AMIDL", "BMIDL"}

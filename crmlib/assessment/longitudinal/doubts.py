@@ -9,16 +9,18 @@ from crmlib.assessment.doubts.finding import (
     NOTABLE,
     Bound,
     Finding,
-    grows_with_traffic,
     rise,
     small_sample,
 )
+from crmlib.assessment.evidence import monitoring
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.sample import Sample
+from crmlib.assessment.lateral.returns import unpriced
 from crmlib.assessment.longitudinal.ads_c import AdsCCase
+from crmlib.assessment.longitudinal.keys import LongitudinalSettings
 from crmlib.assessment.longitudinal.overtake import OvertakeCase
-from crmlib.assessment.sections import make_case
-from crmlib.inputs.edition.sections import LongitudinalSettings, Settings
+from crmlib.assessment.topics import make_case
+from crmlib.inputs.edition.sections import Settings
 from crmlib.inputs.edition.settings import Edition
 from crmlib.models.units import NM_PER_MINUTE
 from crmlib.traffic.counts import conflicts
@@ -26,6 +28,8 @@ from crmlib.words import listed
 
 #: So many losses of separation, if they are at least this share of the flights, are no mere slips.
 _MANY_LOSSES, _LOSS_RATE = 5, 0.002
+#: So many LLE, if they are at least this share of the flights, are more than a model can ignore.
+_MANY_LLE, _LLE_RATE = 10, 1e-4
 #: Flights whose speeds differ by less than this on average were not timed, but computed.
 _ALIKE_KT = 3.0
 #: Rounding alone can give 1.5 times its usual variance, so from this share it may be all there is.
@@ -36,11 +40,27 @@ _USUAL_SPEED_LIMITS_KT = Edition.model_fields["speed_limits_kt"].default
 _USUAL_MAXIMUM_NM = LongitudinalSettings.model_fields["maximum_nm"].default
 
 
-def of(data: Data, case: OvertakeCase | AdsCCase) -> Iterator[Finding]:
+def of_overtakes(data: Data, case: OvertakeCase) -> Iterator[Finding]:
+    yield from _of_either(data, case)
+    if gaps := case.evidence.separations:
+        if gaps.daily is not None and (pairs := int(gaps.daily[:, case.counted].sum())) < FEW_PAIRS:
+            yield small_sample(case, f"the number of closely following pairs is only {pairs}.")
+        yield from _speeds(data, case)
+        yield from _maximum(case)
+        yield from _intervention(case)
+        yield from _slow_leaders(case)
+
+
+def of_ads_c(data: Data, case: AdsCCase) -> Iterator[Finding]:
+    yield from _of_either(data, case)
+    yield from _reporting_intervals(case)
+
+
+def _of_either(data: Data, case: OvertakeCase | AdsCCase) -> Iterator[Finding]:
     yield from _losses(data, case)
     yield from _smaller_minimum(data, case)
     gaps = case.evidence.separations
-    if gaps and gaps.share_under_minimum and grows_with_traffic(case):
+    if gaps and gaps.share_under_minimum and case.grows_with_traffic:
         yield Finding(
             "losses-of-separation",
             f"The table of initial separations has gaps under the {case.evidence.minimum_nm:g} NM "
@@ -48,15 +68,8 @@ def of(data: Data, case: OvertakeCase | AdsCCase) -> Iterator[Finding]:
             "Investigate them, or correct the minimum ('minimum_nm').",
             material=gaps.share_under_minimum >= _LOSS_RATE,
         )
-    if isinstance(case, OvertakeCase) and gaps:
-        if gaps.daily is not None and (pairs := int(gaps.daily[:, case.counted].sum())) < FEW_PAIRS:
-            yield small_sample(case, f"the number of closely following pairs is only {pairs}.")
-        yield from _speeds(data, case)
-        yield from _maximum(case)
-        yield from _intervention(case)
-        yield from _slow_leaders(case)
-    if isinstance(case, AdsCCase):
-        yield from _reporting_intervals(case)
+    yield from _many_lle(data)
+    yield from unpriced(data, [one.separation_nm for one in data.edition.cases("lateral")])
 
 
 def losses_of_separation(data: Data, settings: Settings) -> pd.DataFrame | None:
@@ -96,7 +109,7 @@ def _losses(data: Data, case: OvertakeCase | AdsCCase) -> Iterator[Finding]:
 def _smaller_minimum(data: Data, case: OvertakeCase | AdsCCase) -> Iterator[Finding]:
     """Short gaps that all keep a smaller standard minimum are no slips, and carry the risk."""
     gaps, stated = case.evidence.separations, case.settings.minimum_nm
-    if gaps is None or gaps.short is None or not grows_with_traffic(case):
+    if gaps is None or gaps.short is None or not case.grows_with_traffic:
         return
     short_nm = (gaps.short["gap_minutes"] + 1e-9) * NM_PER_MINUTE
     if len(short_nm) < _SEVERAL:
@@ -195,3 +208,16 @@ def _maximum(case: OvertakeCase) -> Iterator[Finding]:
                 "Count longer gaps ('maximum_nm').",
                 bound,
             )
+
+
+def _many_lle(data: Data) -> Iterator[Finding]:
+    window = data.edition.period.rolling(12)
+    year = monitoring.by_month(data.returns, data.rows("deviation_events"), window).sum()
+    if year["lle"] >= max(_MANY_LLE, _LLE_RATE * year["flights"]):
+        among = f" among {year['flights']:,.0f} flights" * bool(year["flights"])
+        yield Finding(
+            "many-lle",
+            f"{year['lle']:,.0f} large longitudinal errors are reported{among} for {window.label}. "
+            "The longitudinal model takes no account of them.",
+            "Investigate them, and assess their risk apart from the model.",
+        )

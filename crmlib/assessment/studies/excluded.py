@@ -6,14 +6,12 @@ import pandas as pd
 
 from crmlib.assessment.core.case import Section
 from crmlib.assessment.evidence.data import Data
-from crmlib.assessment.sections import make_case
+from crmlib.assessment.topics import make_case, topics
 
 _COLUMNS = [
     *("kind", "date", "month", "fir", "fix", "cause", "description", "reason"),
     *("file", "sheet", "row"),
 ]
-#: The kind of report that each risk is estimated from. No risk is estimated from LLE.
-_RESTS_ON = {"lateral": "LLD", "vertical": "LHD"}
 
 
 @dataclass(frozen=True)
@@ -43,6 +41,6 @@ def gather(data: Data) -> Excluded:
     risks = {
         name: Section([make_case(whole, name, one) for one in data.edition.cases(name)]).risk()
         for name in data.edition.sections
-        if (reports["kind"] == _RESTS_ON.get(name)).any()
+        if (rests_on := topics()[name].reports) and (reports["kind"] == rests_on[1]).any()
     }
     return Excluded(reports, risks)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from crmlib.assessment.vertical.keys import HotSpotRule
 from crmlib.inputs.cells.parsing import fir_key
-from crmlib.inputs.edition.sections import HotSpotRule
 from crmlib.traffic.geodesy import positions, unit_vectors
 
 _COLUMNS = ["name", "firs", "fixes", "latitude", "longitude", "reports", "risk", "status"]

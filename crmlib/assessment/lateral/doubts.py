@@ -6,19 +6,19 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from crmlib.assessment.core.case import Case
 from crmlib.assessment.doubts.finding import (
     FEW_PAIRS,
     NOTABLE,
     Bound,
     Finding,
-    grows_with_traffic,
+    in_words,
     rise,
     small_sample,
 )
 from crmlib.assessment.doubts.sample import SHORT_OF_RETURNS
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.sample import Sample
+from crmlib.assessment.lateral import returns
 from crmlib.assessment.lateral.case import CORE_AND_TAIL, OVERLAP, LateralCase
 from crmlib.assessment.lateral.occupancy import Proximity, count_proximity
 from crmlib.inputs.edition.sections import RoutePair
@@ -30,22 +30,37 @@ from crmlib.words import listed
 
 def of(data: Data, case: LateralCase) -> Iterator[Finding]:
     counted = case.evidence.proximity
-    if counted and counted.pairs < FEW_PAIRS and grows_with_traffic(case):
+    if counted and counted.pairs < FEW_PAIRS and case.grows_with_traffic:
         yield small_sample(case, f"the number of proximate pairs is only {counted.pairs:.0f}.")
     if counted and (sample := data.on_routes(case.settings)) and data.network:
         yield from _spacing(data.network, case, counted)
-        if grows_with_traffic(case):
+        if case.grows_with_traffic:
             yield from _fixes(data.network, case, counted.places)
             yield from _pairs(data, sample, case, counted.places)
     yield from _model(case)
+    yield from returns.of(data, case)
 
 
-def on_the_worst_route(data: Data, case: Case, finding: Finding) -> Finding:
+def notes(case: LateralCase) -> Iterator[str]:
+    seen = case.evidence.monitored
+    if case.rests_on_reports and seen.months_disputed:
+        yield (
+            "The returns and the single reports disagree on the LLD of "
+            f"{in_words(seen.months_disputed)}. The larger count is used."
+        )
+    if case.modelled and case.model != CORE_AND_TAIL and seen.deviations:
+        yield (
+            "The lateral overlap comes from the fitted deviations alone. The "
+            f"{seen.deviations} LLD on record count only if they are among those measured."
+        )
+
+
+def on_the_worst_route(data: Data, case: LateralCase, finding: Finding) -> Finding:
     """A finding of missing flights, bounded for a lateral risk as if all had flown where pairs form
     most readily. Had they all flown a quiet route, its pairs would grow many times over.
     """
     bound, sample = finding.bound, data.on_routes(case.settings)
-    if not (isinstance(case, LateralCase) and bound and sample):
+    if not (bound and sample):
         return finding
     if (counted := case.evidence.proximity) is None or not counted.pairs:
         return finding
@@ -61,7 +76,7 @@ def on_the_worst_route(data: Data, case: Case, finding: Finding) -> Finding:
         beyond = ((1 + more * of_pairs) / (1 + more * of_passings)).max() / bound.traffic
     else:
         beyond = (1 + (bound.lost - 1) * of_pairs.max()) / bound.lost**2
-    scale = dict.fromkeys(grows_with_traffic(case), beyond) if beyond > 1 else {}
+    scale = dict.fromkeys(case.grows_with_traffic, beyond) if beyond > 1 else {}
     return replace(finding, bound=replace(bound, scale=scale))
 
 
@@ -81,7 +96,7 @@ def _as_counted_at(case: LateralCase, counted: Proximity, weights: np.ndarray | 
     """The move to the occupancies of these places, with their pairs so weighted."""
     shares = counted.near.mul(weights, axis="index").sum() / max(counted.totals["passings"], 1)
     found = {
-        name: shares[name.replace("occupancy", "aircraft")] for name in grows_with_traffic(case)
+        name: shares[name.replace("occupancy", "aircraft")] for name in case.grows_with_traffic
     }
     return Bound.towards(case, found)
 

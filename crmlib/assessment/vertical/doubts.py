@@ -14,14 +14,13 @@ from crmlib.assessment.doubts.finding import (
     NOTABLE,
     Bound,
     Finding,
-    grows_with_traffic,
     in_words,
     rise,
     small_sample,
 )
-from crmlib.assessment.doubts.longitudinal import losses_of_separation
-from crmlib.assessment.doubts.returns import misdated, stray_reports
+from crmlib.assessment.doubts.reports import misdated, stray_reports
 from crmlib.assessment.evidence.data import Data
+from crmlib.assessment.longitudinal.doubts import losses_of_separation
 from crmlib.assessment.vertical.case import VerticalCase
 from crmlib.assessment.vertical.formula import BY_ENCOUNTER, EQUIVALENT
 from crmlib.assessment.vertical.height_reports import Reports
@@ -61,6 +60,24 @@ def of(data: Data, case: VerticalCase) -> Iterator[Finding]:
         yield misdated(strays, _at_a_level(case, seconds) if seconds else None)
 
 
+def notes(case: VerticalCase) -> Iterator[str]:
+    p = case.parameters
+    counted = case.evidence.counted
+    if counted and p[HOURS] < (hours := counted.daily["hours"].sum()) and len(counted.days) < 367:
+        yield f"The annual flight hours are fewer than the sample's own {hours:,.0f}."
+    said = {doubt.sentence for doubt in case.doubts}
+    if (both := case.comparison) and both.is_large and both.sentence not in said:
+        yield both.sentence
+    if case.model != case.settings.operational_model and case.risks.get("operational_risk"):
+        yield (
+            "No flights pass 1,000 ft apart, so the pooled model has nothing to stand on. The "
+            "operational risk is that of the encounter model."
+        )
+    if "missing_duration_s" in p:
+        seconds = p["missing_duration_s"]
+        yield f"Height deviations with no duration are assumed to last {seconds:g} s."
+
+
 def _times(factor: float) -> Bound:
     return Bound(scale=dict.fromkeys(_FROM_REPORTS, factor))
 
@@ -78,7 +95,7 @@ def _at_a_level(case: VerticalCase, seconds: float) -> Bound | None:
 
 def _passings(data: Data, case: VerticalCase) -> Iterator[Finding]:
     counted, months = case.evidence.counted, case.by_month()
-    if not grows_with_traffic(case) or months is None:
+    if not case.grows_with_traffic or months is None:
         return
     if counted:
         hours = counted.daily["hours"].sum()
@@ -107,7 +124,7 @@ def _at_one_level(data: Data, case: VerticalCase) -> Iterator[Finding]:
     such meeting stands for two.
     """
     counted, events = case.evidence.counted, losses_of_separation(data, case.settings)
-    if counted is None or events is None or EQUIVALENT not in grows_with_traffic(case):
+    if counted is None or events is None or EQUIVALENT not in case.grows_with_traffic:
         return
     if count := int((events["kind"] == HEAD_ON).sum()):
         bound = Bound(add={EQUIVALENT: 2 * 2 * count / counted.daily["hours"].sum()})

@@ -2,41 +2,32 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from crmlib.assessment.core.case import Case
 from crmlib.assessment.core.parameters import apply
 from crmlib.assessment.doubts.finding import (
     AGREEMENT,
     NOTABLE,
     Bound,
     Finding,
-    grows_with_traffic,
     in_words,
 )
+from crmlib.assessment.doubts.reports import misdated, stray_reports
 from crmlib.assessment.evidence import monitoring
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.lateral import next_route
 from crmlib.assessment.lateral.case import ALPHA, OVERLAP, LateralCase
-from crmlib.assessment.sections import make_case
 from crmlib.inputs.edition.schema import Assumption
-from crmlib.inputs.kinds.reports import NO_REASON
-from crmlib.inputs.period import Period
 from crmlib.models import lateral
 
-#: A report this many months from all others, and from the book's own, may have a mistyped year.
-_STRAY_MONTHS = 24
 #: A month with this many times an FIR's usual flights is a running total, or a slip.
 _INFLATED = 2.5
-#: So many LLE, if they are at least this share of the flights, are more than a model can ignore.
-_MANY_LLE, _LLE_RATE = 10, 1e-4
 
 
-def of(data: Data, case: Case) -> Iterator[Finding]:
-    if isinstance(case, LateralCase) and case.rests_on_reports:
+def of(data: Data, case: LateralCase) -> Iterator[Finding]:
+    if case.rests_on_reports:
         rows = monitoring.within(data.returns, case.evidence.monitored.window)
         assert rows is not None
         yield from _missing(data, case)
@@ -45,13 +36,8 @@ def of(data: Data, case: Case) -> Iterator[Finding]:
             yield misdated(strays, _bound(case, int((strays["kind"] == "LLD").sum()), 0))
         yield from _window(data, case)
         yield from _no_reports(data, case, rows)
-    yield from _excluded(data, case)
-    if case.section == "longitudinal":
-        yield from _many_lle(data)
-    if case.section != "vertical":
-        yield from _unpriced(data, case)
-    if isinstance(case, LateralCase):
-        yield from _untimed(case)
+    yield from unpriced(data, [case.settings.separation_nm])
+    yield from _untimed(case)
 
 
 def _bound(case: LateralCase, deviations: int, flights: float) -> Bound:
@@ -93,7 +79,7 @@ def _missing(data: Data, case: LateralCase) -> Iterator[Finding]:
 def _inflated(data: Data, case: LateralCase, rows: pd.DataFrame) -> Iterator[Finding]:
     """Months far above their FIR's usual flights, or above those of the sample's own month."""
     usual = rows.groupby("fir")["flights"].transform("median")
-    if data.sample and grows_with_traffic(case):
+    if data.sample and case.grows_with_traffic:
         sampled = rows["flights"].where(rows["month"].isin(data.sample.period.keys()))
         usual = np.fmin(usual, sampled.where(sampled > 0).groupby(rows["fir"]).transform("max"))
     elif data.sample and data.sample.flights:  # `sample-short-of-returns` has nothing to restore.
@@ -140,84 +126,6 @@ def _no_reports(data: Data, case: LateralCase, rows: pd.DataFrame) -> Iterator[F
         )
 
 
-def _excluded(data: Data, case: Case) -> Iterator[Finding]:
-    """A report is ruled out with a reason. One that has none is bounded by all that are out."""
-    kind = {"lateral": "deviation_events", "vertical": "height_deviations"}.get(case.section)
-    if kind not in data.before_scrutiny:
-        return
-    rows = data.before_scrutiny[kind].frame
-    rows = rows[rows["month"].isna() | rows["month"].isin(data.monitoring_window.keys())]
-    if count := int((rows["excluded"] == NO_REASON).sum()):
-        whole = replace(data, tables=data.tables | data.before_scrutiny, before_scrutiny={})
-        yield Finding(
-            "excluded-without-reason",
-            f"{count} of the {kind.replace('_', ' ')} {'is' if count == 1 else 'are'} ruled out "
-            "with no reason.",
-            "Write the scrutiny group's reason in the 'Excluded' column.",
-            Bound.towards(case, make_case(whole, case.section, case.settings).values()),
-        )
-
-
-def stray_reports(data: Data, kind: str) -> pd.DataFrame:
-    """The reports that a long gap parts from the book's own months, unless it parts them all."""
-    if (rows := data.rows(kind)) is None:
-        return pd.DataFrame()
-    window = data.edition.period.rolling(max(12, len(data.monitoring_window)))
-    rows = rows[rows["month"].notna()]
-    months = rows["month"].map(lambda month: Period.parse(month).first).to_numpy(int)
-    known = np.union1d(months, range(window.first, window.last + 1))
-    starts = known[1:][np.diff(known) > _STRAY_MONTHS]
-    strays = rows[starts.searchsorted(months, "right") != starts.searchsorted(window.last, "right")]
-    return strays if len(strays) < len(rows) else strays[:0]
-
-
-def misdated(strays: pd.DataFrame, bound: Bound | None) -> Finding:
-    first, others = strays.iloc[0], len(strays) - 1
-    return Finding(
-        "misdated-reports",
-        f"The report in row {first['row']} of {first['file']} is dated "
-        f"{in_words([first['month']])}, far from all others, and is not counted."
-        + f" The same goes for {others} more."
-        * bool(others),
-        "Confirm its year.",
-        bound,
-        operational=True,
-    )
-
-
-def _many_lle(data: Data) -> Iterator[Finding]:
-    window = data.edition.period.rolling(12)
-    year = monitoring.by_month(data.returns, data.rows("deviation_events"), window).sum()
-    if year["lle"] >= max(_MANY_LLE, _LLE_RATE * year["flights"]):
-        among = f" among {year['flights']:,.0f} flights" * bool(year["flights"])
-        yield Finding(
-            "many-lle",
-            f"{year['lle']:,.0f} large longitudinal errors are reported{among} for {window.label}. "
-            "The longitudinal model takes no account of them.",
-            "Investigate them, and assess their risk apart from the model.",
-        )
-
-
-def _unpriced(data: Data, case: Case) -> Iterator[Finding]:
-    """LLD that reached the next route, where no lateral case has the traffic to price them on."""
-    lateral_cases = data.edition.cases("lateral")
-    if lateral_cases and next_route.can_be_priced(data):
-        return
-    own = [case.settings] if case.section == "lateral" else lateral_cases
-    spacing_nm = min((settings.separation_nm for settings in own), default=50)
-    events = monitoring.within(data.rows("deviation_events"), data.monitoring_window)
-    if events is not None and len(wide := next_route.reaching(events, spacing_nm)):
-        widest = wide.loc[wide["deviation_nm"].idxmax()]
-        lasted = f" for {widest['duration_s']:,.0f} s" if widest["duration_s"] > 0 else ""
-        yield Finding(
-            "lld-reaches-next-route",
-            f"{len(wide)} LLD reached the next route; the widest was {widest['deviation_nm']:g} NM "
-            f"off track{lasted} in {in_words([widest['month']])}. The risk of a flight among "
-            "another route's traffic is not counted.",
-            "Assess the lateral risk from flight records or tracks with routes, which prices it.",
-        )
-
-
 def _untimed(case: LateralCase) -> Iterator[Finding]:
     """A stay with no duration is taken to last as long as the longest that has one."""
     if case.priced is None or not (count := case.priced["seconds"].isna().sum()):
@@ -233,3 +141,21 @@ def _untimed(case: LateralCase) -> Iterator[Finding]:
         "Obtain the durations, or assume one ('missing_duration_s').",
         bound,
     )
+
+
+def unpriced(data: Data, spacings_nm: list[float]) -> Iterator[Finding]:
+    """LLD that reached the next route, where no lateral case has the traffic to price them on."""
+    if data.edition.cases("lateral") and next_route.can_be_priced(data):
+        return
+    spacing_nm = min(spacings_nm, default=50)
+    events = monitoring.within(data.rows("deviation_events"), data.monitoring_window)
+    if events is not None and len(wide := next_route.reaching(events, spacing_nm)):
+        widest = wide.loc[wide["deviation_nm"].idxmax()]
+        lasted = f" for {widest['duration_s']:,.0f} s" if widest["duration_s"] > 0 else ""
+        yield Finding(
+            "lld-reaches-next-route",
+            f"{len(wide)} LLD reached the next route; the widest was {widest['deviation_nm']:g} NM "
+            f"off track{lasted} in {in_words([widest['month']])}. The risk of a flight among "
+            "another route's traffic is not counted.",
+            "Assess the lateral risk from flight records or tracks with routes, which prices it.",
+        )
