@@ -97,3 +97,9 @@ def test_an_installed_checkout_works_once_moved_to_a_name_that_is_not_ascii(scri
     command = [sys.executable, moved / "run.py", "build"]
     done = subprocess.run(command, cwd=tmp_path, env=locale, capture_output=True, text=True)
     assert (done.stdout, done.stderr) == ("found\n", "")
+
+
+def test_each_package_is_pinned_once():
+    lines = (ROOT / "constraints.txt").read_text(encoding="utf-8").splitlines()[1:]
+    names = [line.lower().split("==")[0] for line in lines]
+    assert sorted(names) == sorted(set(names))
