@@ -43,20 +43,24 @@ class LongitudinalTables(CaseTables):
         case, speeds = self._case, self._case.evidence.speeds
         fits = speeds.fits if speeds else {}
         rows = [
-            (NAMES[form].capitalize(), form, fit.mixture, fit.aic - fits[speeds.best].aic)
+            {
+                "name": NAMES[form].capitalize(),
+                "basis": "best fit",
+                "mixture": fit.mixture,
+                "parameters": speed_parameters(form, fit.mixture),
+                "aic_above_best": fit.aic - fits[speeds.best].aic,
+            }
             for form, fit in fits.items()
         ]
-        if case.speed_mixture and case.speed_mixture not in [row[2] for row in rows]:
-            own = speeds and case.speed_mixture == speeds.medians[case.speed_model]
-            name = "Median of all fits" if own else "As assumed"
-            rows.insert(0, (name, case.speed_model, case.speed_mixture, np.nan))
-        return pd.DataFrame(
-            [
-                (name, one, speed_parameters(form, one), aic, case.risk and case.risk_under(one))
-                for name, form, one, aic in rows
-            ],
-            columns=["name", "mixture", "parameters", "aic_above_best", "risk"],
-        )
+        if mixture := case.speed_mixture:
+            p, names = case.parameters, speed_parameters(case.speed_model, mixture)
+            used = {"mixture": mixture, "parameters": {name: p[name] for name in names}}
+            if any(map(p.assumed, names)):
+                rows.insert(0, used | {"name": "As assumed", "basis": "assumed"})
+            elif not case.settings.speed_model:
+                rows.insert(0, used | {"name": "Median of all fits", "basis": "median"})
+        found = with_columns(pd.DataFrame(rows), "name basis mixture parameters aic_above_best")
+        return found.assign(risk=[case.risk and case.risk_under(row["mixture"]) for row in rows])
 
     @property
     def speed_curves(self) -> pd.DataFrame:
