@@ -37,7 +37,13 @@ def replace_in(path, old, new):
 
 def exhibits(book):
     items = (item for chapter in book.chapters for item in chapter.items)
-    return {item.label for item in items if isinstance(item, ms.Table | ms.Figure)}
+    return {item.label: item.finding for item in items if isinstance(item, ms.Table | ms.Figure)}
+
+
+def slides(book):
+    """How many, and the findings. The rest of a short deck is drawn from each chapter in turn."""
+    deck = plan(book)
+    return len(deck), {getattr(item, "finding", None) for slide in deck for item in slide.items}
 
 
 def test_it_builds_in_every_format(tmp_path):
@@ -55,7 +61,7 @@ def test_it_builds_in_every_format(tmp_path):
 def test_it_shows_the_exhibits_that_the_shipped_chapters_do(edition, tmp_path):
     old, new = (manuscript(edition, tmp_path, root) for root in (RELEASED, shipped.ROOT))
     assert exhibits(old) == exhibits(new)
-    assert {slide.headline for slide in plan(old)} == {slide.headline for slide in plan(new)}
+    assert slides(old) == slides(new)
 
 
 def test_each_call_that_it_makes_has_cells():

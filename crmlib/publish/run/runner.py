@@ -40,6 +40,7 @@ def execute(
             request_save_on_cell_execute=False,
             start_timeout=_START_TIMEOUT_S,
             record_timing=False,
+            coalesce_streams=True,  # Or printed lines would be parted wherever the kernel paused.
             km=manager,
         )
     except PapermillExecutionError as error:
