@@ -13,7 +13,6 @@ NOTABLE = 0.02
 #: Two figures for one thing may differ by this factor for harmless reasons.
 AGREEMENT = 1.25
 FEW_PAIRS = 30
-SMALL_SAMPLE = "small-sample"
 HOURS = "annual_flight_hours"
 
 
@@ -59,14 +58,17 @@ class Finding:
     operational: bool = False
     #: Whether sound data often show as much. It is then a doubt only where it tips a verdict.
     slight: bool = False
+    #: Whether the risk may as well be too high, by any amount.
+    either_way: bool = False
     #: In place of a bound: how low each risk could be. It is a doubt only on a breach.
     at_best: Mapping[str, float] = field(default_factory=dict)
 
 
-def small_sample(case: Case, detail: str) -> Finding:
-    """An interval says how little is known. Without one, nothing does."""
-    said = f"The sample is small: {detail}"
-    return Finding(SMALL_SAMPLE, said, "Assess more traffic.", material=not case.intervals)
+def small_sample(case: Case, detail: str, scant: bool = False) -> Finding:
+    """An interval says how little is known. Without one, or of a `scant` sample, nothing does."""
+    said, unknown = f"The sample is small: {detail}", not case.intervals
+    cure = "Assess more traffic."
+    return Finding("small-sample", said, cure, material=unknown, either_way=unknown or scant)
 
 
 def traffic_under(bounds: Sequence[Bound]) -> float:

@@ -9,7 +9,6 @@ from crmlib.assessment.core.case import Case
 from crmlib.assessment.core.doubt import INTERVAL, LOW_INTERVAL, RAISED_INTERVAL, Doubt
 from crmlib.assessment.doubts import assumptions, notes, reports, sample
 from crmlib.assessment.doubts.finding import (
-    SMALL_SAMPLE,
     Bound,
     Finding,
     risks_under,
@@ -109,9 +108,8 @@ def _doubt(case: Case, finding: Finding) -> Doubt | None:
         spared = "technical_risk" if finding.operational else "operational_risk"
         risks |= {part: None for part in case.targets if part in case.risks and part != spared}
     material = finding.material and not finding.bound
-    doubt = Doubt(finding.code, finding.sentence, finding.cure, risks, material)
-    if finding.code == SMALL_SAMPLE and material:  # With no interval, it may as well be too high.
-        doubt.at_best.update({part: 0.0 for part in risks if _is_breach(case, part)})
+    at_best = {part: 0.0 for part in risks if finding.either_way and _is_breach(case, part)}
+    doubt = Doubt(finding.code, finding.sentence, finding.cure, risks, material, None, at_best)
     return doubt if risks else None
 
 

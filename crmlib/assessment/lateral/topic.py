@@ -2,6 +2,9 @@
 
 from typing import Any
 
+import pandas as pd
+
+from crmlib.assessment.core.case import Section
 from crmlib.assessment.lateral import doubts, occupancy
 from crmlib.assessment.lateral.case import CORE_AND_TAIL, OVERLAP, LateralCase
 from crmlib.assessment.lateral.tables import LateralTables
@@ -10,6 +13,19 @@ from crmlib.assessment.topics import Model, Topic, Unanswerable
 from crmlib.inputs.edition.settings import Scenario
 from crmlib.models.arrays import Values
 from crmlib.models.lateral import offset_overlap
+
+
+class Strayed:
+    """What `assessment.tables` gains."""
+
+    _assessment: Any
+
+    @property
+    def strayed(self) -> pd.DataFrame:
+        """Each case with an operational risk: its label, and that risk's share of the whole."""
+        cases = self._assessment.sections.get("lateral", Section([])).cases
+        rows = [(c.label(), c.operational_risk / c.risk) for c in cases if c.operational_risk]
+        return pd.DataFrame(rows, columns=["label", "share"])
 
 
 def _limits(case: LateralCase) -> dict[str, Any]:
@@ -70,5 +86,7 @@ TOPIC = Topic(
         )
     },
     reports=("deviation_events", "LLD"),
-    quotable="deviation_model overlap_at_tls flights_monitored large_deviations",
+    tables=Strayed,
+    quotable="deviation_model overlap_at_tls flights_monitored large_deviations "
+    "operational_risk operational_interval.low operational_interval.high",
 )

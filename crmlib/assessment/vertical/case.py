@@ -42,6 +42,10 @@ from crmlib.models.units import FEET_PER_NM, LEVEL_SPACING_FT
 _MEETINGS = "flights that pass or cross each other 1,000 ft apart"
 
 
+def _operational(model: str | None) -> str:
+    return f"operational_risk_{model}" if model else "operational_risk"
+
+
 class VerticalCase(Case):
     """`month` and `crossing_month` are the worst months, and `angles` the latter's table."""
 
@@ -293,13 +297,13 @@ class VerticalCase(Case):
         """Each report's part of the operational risk, by the model that is judged or by another."""
         assert self.events is not None
         each = self.prices.of(*self.events[["seconds", "levels_crossed"]].to_numpy(float).T)
-        risks = self.formula(self.values() | each)[f"operational_risk_{model or self.model}"]
+        risks = self.formula(self.values() | each)[_operational(model)]
         return np.broadcast_to(risks, len(self.events))
 
     def risk_at_a_level(self, seconds: Values, model: str | None = None) -> Values:
         """The operational risk of so much time in a year at an occupied level, anywhere."""
         values = self.values() | self.prices.at_a_level(seconds)
-        return self.formula(values)[f"operational_risk_{model or self.model}"]
+        return self.formula(values)[_operational(model)]
 
     def operational_risk_of(self, weighted_seconds: Values, levels: Values = 0.0) -> Values:
         """The pooled operational risk of so many overlap-weighted seconds and levels crossed."""
@@ -362,7 +366,7 @@ class VerticalCase(Case):
             draws.note("large height deviations of a usual size, which a year may lack by chance")
             seconds = defaults.USUAL_DEVIATION_SECONDS * draws.count(0, "height deviations")
             return self.prices.at_a_level(seconds * self.prices.to_a_year)
-        values, drawn = self.values(), {}
+        values, drawn = self.values(), dict[str, Values]()
         if not (count := np.count_nonzero(self.events["seconds"] + self.events["levels_crossed"])):
             return {}
         draws.note("the number and duration of large height deviations")

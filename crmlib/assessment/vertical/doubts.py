@@ -32,6 +32,8 @@ from crmlib.words import listed
 
 MODELS = "models-disagree"
 _FEW_HOURS = 1000
+#: A sample with less than both of these is a moment, and stands for no other.
+_SCANT_PASSINGS, _SCANT_HOURS = 10, 100
 #: Reports that arrive at random leave such a silence less often than this. Up to the second
 #: figure, it is slight.
 _BY_CHANCE, _UNLIKELY = 0.01, 0.05
@@ -104,6 +106,7 @@ def _passings(data: Data, case: VerticalCase) -> Iterator[Finding]:
             yield small_sample(
                 case,
                 f"{passings:g} passing{'s' * (passings != 1)} in {hours:,.0f} flight hours.",
+                scant=passings < _SCANT_PASSINGS and hours < _SCANT_HOURS,
             )
     elif absent := sorted(set(data.edition.traffic_period.keys()) - set(months.index)):
         frequencies = months["equivalent"].dropna()

@@ -67,7 +67,10 @@ def risks_of(values: Mapping[str, Values]) -> dict[str, Values]:
     """The total risk, and its technical and operational parts on one route and at crossings."""
     technical = _risks(values, values["adjacent_level_overlap"])
     pooled, met = pooled_risks(values), encounter_risks(values)
-    same_route, crossing = met if values[BY_ENCOUNTER] else pooled
+    # A sample too thin for the technical risk gives no operational one that could be judged.
+    same_route, crossing = (
+        one + 0 * technical[0] for one in (met if values[BY_ENCOUNTER] else pooled)
+    )
     return {
         "risk": technical[0] + technical[1] + same_route + crossing,
         "technical_risk": technical[0] + technical[1],

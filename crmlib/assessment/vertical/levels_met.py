@@ -60,8 +60,8 @@ def _levels(feet: float, crossed: float, coordination: float, stated: float) -> 
             ways = sorted({-away, away})
             yield from ((False, reading, up, 1 / len(ways), 0.0) for up in ways)
     else:
-        away = feet / LEVEL_SPACING_FT
-        for up in sorted({floor(away), ceil(away)} - {0} or {0}):
+        levels = feet / LEVEL_SPACING_FT
+        for up in sorted({floor(levels), ceil(levels)} - {0} or {0}):
             yield False, 0, up, 1.0, abs(feet - up * LEVEL_SPACING_FT)
     signs = [int(copysign(1, feet))] if known and feet else [-1, 1]
     for step in range(1, 1 + int(crossed > 0 and crossed)):

@@ -177,7 +177,7 @@ def _at_places(
             nobody = rates[:, [0, 1, 3]].sum(axis=1) == 0
             settled = enough & (~nobody | ample | (rates[:, 5] == 0))
             for n in np.flatnonzero(settled):
-                found[n] = Exposure(*rates[n].tolist(), words, step > 0)
+                found[n] = Exposure._make([*rates[n].tolist(), words, step > 0])
             waiting &= ~settled
     return found
 

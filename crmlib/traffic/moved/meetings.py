@@ -75,7 +75,7 @@ def meet(streams: Streams, movers: Movers, requests: int, pairs: int, any_hour: 
             - shared[f][two] * own_s
             for f, g in (("f0", "g0"), ("f1", "g1"))
         ]
-        share = _allowed(streams, *later_s, near_s, far_s)
+        share = _allowed(streams, later_s[0], later_s[1], near_s, far_s)
         own_kt = movers.arcs.length_nm[ours][two] / own_s * SECONDS_PER_HOUR
         other_kt = streams.arcs.length_nm[theirs][two] / other_s * SECONDS_PER_HOUR
         squared = own_kt**2 + other_kt**2 - 2 * own_kt * other_kt * shared["cosine"][two]

@@ -153,8 +153,8 @@ class Streams:
         self.lanes = pd.DataFrame(columns)
 
     def _key(self, lane: Indices, minute: Floats) -> Indices:
-        minute = minute.astype(np.int64) % (self.cycle_s // 60)
-        return ((lane << _MINUTE_BITS) + minute) << self._row_bits
+        of_cycle = minute.astype(np.int64) % (self.cycle_s // 60)
+        return ((lane << _MINUTE_BITS) + of_cycle) << self._row_bits
 
     def rows(self, places: Indices | slice) -> Indices:
         """The legs at these places in the order of lanes."""
