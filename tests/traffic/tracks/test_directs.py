@@ -1,5 +1,6 @@
 """A flight cleared direct is left out of the deviations. One that strays is not."""
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -47,10 +48,23 @@ def test_a_direct_is_no_deviation(points, step_s):
     assert kept < 0.3 < 2 < of_all
 
 
-def test_a_direct_flown_at_an_offset_leaves_only_the_offset():
-    kept, of_all = largest([(nm - 2, east) for nm, east in [*ROUTE[:2], *ROUTE[3:]]])
-    assert kept == pytest.approx(2, abs=0.05)
-    assert of_all > 4
+@pytest.mark.parametrize("points", [[*ROUTE[:2], *ROUTE[3:]], [(0, 78), (0, 79), *ROUTE[2:]]])
+def test_a_direct_flown_at_an_offset_leaves_only_the_offset(points):
+    track = fly("1", [((nm - 2) * NM, east) for nm, east in points])
+    kept = cross_track_deviations(build(track, network=NETWORK))["deviation_nm"]
+    assert len(kept) > 5
+    assert kept.to_numpy() == pytest.approx(2, abs=0.1)
+
+
+def test_flights_that_wander_about_the_route_are_not_taken_for_directs():
+    rng, tracks = np.random.default_rng(1), []
+    for n in range(30):
+        track = fly(f"{n:06x}", [(nm * NM, east) for nm, east in ROUTE], start_s=900 * n)
+        track["latitude"] += rng.normal(0, 0.05 * NM, len(track)).cumsum()
+        tracks.append(track)
+    found = cross_track_deviations(build(*tracks, network=NETWORK), directs=True)
+    assert found["deviation_nm"].std() > 0.5
+    assert not found["direct"].any()
 
 
 @pytest.mark.parametrize(
