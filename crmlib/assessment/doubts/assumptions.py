@@ -28,6 +28,8 @@ from crmlib.words import listed
 _FALL = 2.0
 #: This share of the flights may be of unknown type, or lack the navigation approval.
 _FEW_FLIGHTS = 0.05
+#: No offset puts a flight this far from its route.
+_OFF_ROUTE_NM = 3.0
 
 
 def of(data: Data, case: Case, previous: Previous | None) -> Iterator[Finding]:
@@ -81,17 +83,27 @@ def _unknown_types(data: Data, case: Case) -> Iterator[Finding]:
 
 
 def _lost_deviations(data: Data, case: Case) -> Iterator[Finding]:
-    """The measurements that could not be read may be the largest."""
+    """The measurements that could not be read may be the largest. Others may be of no route."""
     fitted = (p for p in case.parameters.settled.values() if p.name.startswith("deviation_"))
     if not any(p.used and p.source.startswith("Maximum likelihood") for p in fitted):
         return
     kind = "cross_track_deviations" if "cross_track_deviations" in data.tables else "tracks"
+    between_routes = "adjacent_route_overlap" in case.direct
     if (share := unusable_share(data.ledgers[kind])) > NOTABLE:
         yield Finding(
             "lost-deviations",
             f"{share:.1%} of the rows that give the cross-track deviations were unusable.",
             "Correct the rows that 'crmbook check' lists.",
-            material=kind != "tracks" and "adjacent_route_overlap" in case.direct,
+            material=kind != "tracks" and between_routes,
+        )
+    if kind == "tracks" and (off_nm := case.evidence.measured.typical_nm) > _OFF_ROUTE_NM:
+        yield Finding(
+            "tracks-off-route",
+            f"Half the measured deviations are over {off_nm:.3g} NM, so many of these flights "
+            "may be on routes that the routes file lacks.",
+            "List every route that is flown, or assume the overlap.",
+            # Wide deviations raise the overlap between routes, and lower that on one.
+            at_best={"risk": 0.0} if between_routes else {},
         )
 
 

@@ -65,6 +65,8 @@ class Measured:
     worth: float
     #: The share of the flights at each offset, by its distance in NM. Empty if none is seen.
     offsets: dict[float, float]
+    #: The median distance from the centre line.
+    typical_nm: float
     #: How many more measurements were left out, as those of flights cleared direct.
     directs: int = 0
 
@@ -83,6 +85,7 @@ def measure(values: np.ndarray, counts: np.ndarray, flights: int | None = None) 
         return None
     observations = int(counts.sum())
     worth = min(flights / observations, 1.0) if flights else 1.0
+    typical_nm = float(np.quantile(abs(values), 0.5, weights=counts, method="inverted_cdf"))
     split = split_offsets(values, counts, worth)
     size, counts = np.abs(split.errors_nm), split.counts
     binned = fitting.bin_values(size, counts)
@@ -99,6 +102,7 @@ def measure(values: np.ndarray, counts: np.ndarray, flights: int | None = None) 
         flights is None,
         worth,
         split.offsets,
+        typical_nm,
     )
 
 
