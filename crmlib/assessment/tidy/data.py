@@ -127,7 +127,6 @@ class DataTables:
         meanings = self._data.edition.causes.horizontal or causes.HORIZONTAL
         return described(events, self._data, meanings)
 
-    @property
     def error_codes(self) -> str | None:
         """'current' or 'older', if the reader needs to be told which causes the letters mean."""
         meanings = self._data.edition.causes.horizontal
