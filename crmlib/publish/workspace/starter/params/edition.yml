@@ -62,6 +62,8 @@ lateral:
 longitudinal:
   model: overtake              # Or `ads-c`.
   minimum_nm: 50
+  # assume:
+  #   intervention_hours: {value: 0.5, source: Our controllers}  # To see and stop an overtake.
 
 vertical:
   # A parameter is assumed here, else estimated from the data, else a cited default.
