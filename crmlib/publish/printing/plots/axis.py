@@ -7,19 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from crmlib.publish.printing.plots.spec import (
-    DATE,
-    Json,
-    Spec,
-    coordinates,
-    floats,
-    get,
-    is_array,
-    is_horizontal,
-)
+from crmlib.publish.printing.plots.spec import Json, Spec, floats, get, is_array, is_horizontal
 from crmlib.publish.printing.plots.text import formatted
 
 MS_PER_DAY = 86_400_000
+_DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ].*)?)?")
 _MONTH = re.compile(r"\d{4}-\d\d(-01([T ][0:.]*)?)?")
 
 
@@ -59,7 +51,8 @@ class Axis:
 
     def cover(self, values: Any, below: float = 0.05, above: float | None = None) -> None:
         """Make the automatic range hold these positions, with these shares of it to spare."""
-        values = self._straight(floats(values))
+        values = floats(values)
+        values = np.log10(values[values > 0]) if self.kind == "log" else values
         if (values := values[np.isfinite(values)]).size:
             if self.kind == "category" and below:
                 values, below, above = np.array([values.min() - 0.5, values.max() + 0.5]), 0, 0
@@ -98,9 +91,6 @@ class Axis:
             low, high = (0 if lows.min() >= 0 else low), (0 if highs.max() < 0 else high)
         return (max(low, 0) if mode == "nonnegative" else low), high
 
-    def _straight(self, values: np.ndarray) -> np.ndarray:
-        return np.log10(values[values > 0]) if self.kind == "log" else values
-
     def _order(self, arrays: list[Any], totals: dict[str, float]) -> list[str]:
         seen = list(dict.fromkeys(n for array in arrays for n in _names(array) if n is not None))
         listed = [name for name in _names(self.options.get("categoryarray", [])) if name]
@@ -117,10 +107,9 @@ class Axis:
 
 def axis_options(layout: Json, name: str) -> Json:
     """The layout of the axis `x`, `y2`…, over that of the figure's template."""
-    template = get(layout, "template.layout", {})
-    strict = {"autotypenumbers": layout.get("autotypenumbers", template.get("autotypenumbers"))}
+    template = get(layout, f"template.layout.{name[0]}axis", {})
     own = layout.get(f"{name[0]}axis{name[1:]}", {})
-    return {**strict, **template.get(f"{name[0]}axis", {}), **own}
+    return {"autotypenumbers": layout.get("autotypenumbers"), **template, **own}
 
 
 def axis_name(trace: Json, letter: str) -> str:
@@ -153,12 +142,24 @@ def make_axes(spec: Spec) -> dict[str, Axis]:
     return {name: axes.get(leader(name)) or axes[name] for name in names}
 
 
-def box_positions(trace: Json, letter: str) -> Any:
-    """What a box trace stands at: its own values, or else its name."""
+def coordinates(trace: Json, letter: str, count: int) -> Any:
+    """A trace's x or y. Where it gives none, plotly counts the points off."""
     if is_array(trace.get(letter)):
         return trace[letter]
-    if "q1" in trace and len(trace["q1"]) > 1:
-        return trace.get(f"{letter}0", 0) + trace.get(f"d{letter}", 1) * np.arange(len(trace["q1"]))
+    start = trace.get(f"{letter}0", 0)
+    steps = trace.get(f"d{letter}", 1) * np.arange(count)
+    if not isinstance(start, str):
+        return start + steps
+    if _DATE.fullmatch(start):
+        return [str(np.datetime64(start) + np.timedelta64(int(step), "ms")) for step in steps]
+    return [start] * count
+
+
+def box_positions(trace: Json, letter: str) -> Any:
+    """What a box trace stands at: its own values, or else its name."""
+    count = len(trace.get("q1", []))
+    if is_array(trace.get(letter)) or count > 1:
+        return coordinates(trace, letter, count)
     return [trace.get(f"{letter}0", trace.get("name", f"trace {trace['index']}"))]
 
 
@@ -188,7 +189,7 @@ def _guess_kind(arrays: list[Any], strict: bool) -> str:
         if is_array(given[0]) or isinstance(given[0], bool):
             return "category"
         words = [value for value in given if isinstance(value, str)]
-        if words and all(DATE.fullmatch(word) for word in words):
+        if words and all(_DATE.fullmatch(word) for word in words):
             return "date"
         return "category" if words and (strict or np.isnan(floats(words)).any()) else "linear"
     return "linear"

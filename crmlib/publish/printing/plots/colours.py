@@ -13,7 +13,6 @@ from crmlib.publish.printing.plots.spec import Json, UnprintableError, floats, g
 
 Rgba = tuple[float, float, float, float]
 CLEAR: Rgba = (0, 0, 0, 0)
-_COLORWAY = [f"C{index}" for index in range(10)]
 
 
 def rgba(colour: Any, opacity: float = 1) -> Rgba:
@@ -38,24 +37,10 @@ def rgba(colour: Any, opacity: float = 1) -> Rgba:
     return red, green, blue, alpha * opacity
 
 
-def colourway(layout: Json) -> list[str]:
-    return layout.get("colorway") or get(layout, "template.layout.colorway") or _COLORWAY
-
-
-def default_colour(trace: Json, layout: Json) -> Rgba:
-    way = colourway(layout)
-    return rgba(way[trace["index"] % len(way)])
-
-
 def ink_on(colour: Any) -> str:
     """Black or white, whichever can be read on this colour."""
     red, green, blue, alpha = colour
     return "white" if alpha * (1 - 0.3 * red - 0.59 * green - 0.11 * blue) > 0.5 else "black"
-
-
-def is_scaled(colour: Any) -> bool:
-    """Whether a marker's colours are numbers on a colour scale."""
-    return is_array(colour) and not any(isinstance(item, str) for item in colour)
 
 
 class Scales:
@@ -90,7 +75,7 @@ class Scales:
         colour = marker.get("color", default)
         if isinstance(colour, str) or colour is default:
             colours = np.array([rgba(colour)], dtype=float)
-        elif is_scaled(colour):
+        elif is_array(colour) and not any(isinstance(item, str) for item in colour):
             colours = np.array(self.of(marker, "c").to_rgba(floats(colour)))
         else:
             colours = np.array([rgba(item) for item in colour], dtype=float)
@@ -99,9 +84,7 @@ class Scales:
         return colours
 
     def _map(self, owner: Json) -> Any:
-        stops = owner.get("colorscale") or get(
-            self._layout, "template.layout.colorscale.sequential"
-        )
+        stops = owner.get("colorscale") or get(self._layout, "colorscale.sequential")
         if stops is None or isinstance(stops, str):
             named = {name.lower(): name for name in colormaps}
             colours = colormaps[named.get(str(stops).lower(), "viridis")]

@@ -2,8 +2,6 @@
 
 import io
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import matplotlib.style
@@ -17,7 +15,14 @@ from crmlib.publish.printing.plots.axis import axis_name, make_axes
 from crmlib.publish.printing.plots.colours import Scales
 from crmlib.publish.printing.plots.notes import Frame, draw_annotation, draw_shape
 from crmlib.publish.printing.plots.panel import Panel
-from crmlib.publish.printing.plots.spec import Json, Spec, get, read, refuse_unprintable, title_of
+from crmlib.publish.printing.plots.spec import (
+    PRINTABLE,
+    Json,
+    Spec,
+    UnprintableError,
+    read,
+    title_of,
+)
 from crmlib.publish.printing.plots.text import INK, SIZE_PT, styled, with_spans
 from crmlib.publish.printing.plots.traces.bars import draw_bars
 from crmlib.publish.printing.plots.traces.boxes import draw_boxes
@@ -25,9 +30,8 @@ from crmlib.publish.printing.plots.traces.heatmap import draw_heatmaps
 from crmlib.publish.printing.plots.traces.pie import draw_pies, give_axes
 from crmlib.publish.printing.plots.traces.scatter import draw_scatters
 
-FONT = "DejaVu Sans"
 _STYLE: Json = {
-    "font.family": FONT,
+    "font.family": "DejaVu Sans",
     "font.size": SIZE_PT,
     "text.color": INK,
     "text.hinting": "none",
@@ -59,7 +63,9 @@ _STYLE: Json = {
 
 def to_svg(plot: Json) -> str:
     """Redraw a plotly figure's JSON. Raises UnprintableError for what cannot be redrawn."""
-    with _style():
+    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
+        # Matplotlib only measures the text. The fonts that draw it are checked elsewhere.
+        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
         figure, extent = redraw(plot)
         svg = io.StringIO()
         inches = extent.transformed(figure.dpi_scale_trans.inverted())
@@ -70,7 +76,10 @@ def to_svg(plot: Json) -> str:
 def redraw(plot: Json) -> tuple[Figure, Bbox]:
     """The matplotlib figure, and the extent in points of everything on it."""
     spec = read(plot)
-    refuse_unprintable(spec)
+    if kinds := [trace["type"] for trace in spec.traces if trace["type"] not in PRINTABLE]:
+        raise UnprintableError(f"a '{kinds[0]}' trace")
+    if spec.layout.get("images"):
+        raise UnprintableError("a layout image")
     give_axes(spec)
     figure = Figure(dpi=72)
     FigureCanvasSVG(figure)
@@ -93,14 +102,6 @@ def redraw(plot: Json) -> tuple[Figure, Bbox]:
     arranged = layout.arrange(figure, panels, spec.layout, scales)
     outline.set_points(arranged.get_points() / figure.bbox.size)
     return figure, _surround(figure, spec, entries)
-
-
-@contextmanager
-def _style() -> Iterator[None]:
-    with matplotlib.style.context(["default", _STYLE]), warnings.catch_warnings():
-        # Matplotlib only measures the text. The fonts that draw it are checked elsewhere.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        yield
 
 
 def _panels(figure: Figure, spec: Spec, scales: Scales) -> list[Panel]:
@@ -129,7 +130,7 @@ def _legend_entries(spec: Spec, panels: list[Panel]) -> list[tuple[Any, str]]:
     listed = [t for t in spec.traces if t["index"] in keys and t.get("showlegend", True)]
     wanted = len(keys) > 1 or any(trace.get("showlegend") for trace in listed)
     wanted = wanted or any(shape.get("showlegend") for shape in spec.layout.get("shapes", []))
-    if not spec.layout.get("showlegend", get(spec.layout, "template.layout.showlegend", wanted)):
+    if not spec.layout.get("showlegend", wanted):
         return []
     listed.sort(key=lambda trace: trace.get("legendrank", 1000))
     return [(keys[t["index"]], t.get("name", f"trace {t['index']}")) for t in listed]

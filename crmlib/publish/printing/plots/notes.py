@@ -199,17 +199,12 @@ def _label_shape(text: str, label: Json, points: np.ndarray, is_line: bool, fram
     side = np.array(
         [("right" in place) - ("left" in place), ("top" in place) - ("bottom" in place)], dtype=int
     )
-    at = [
-        (a, b)[int(to > 0)]
-        if to
-        else np.sqrt(a * b)
-        if axis and axis.kind == "log"
-        else (a + b) / 2
-        for a, b, to, axis in zip(low, high, side, frame.axes, strict=True)
-    ]
+    logs = [bool(axis and axis.kind == "log") for axis in frame.axes]
+    middle = np.where(logs, np.sqrt(np.abs(low * high)), (low + high) / 2)
+    at = np.choose(side + 1, [low, middle, high])
     if is_line and place in ("start", "end"):
         end, other = points[:: 1 if place == "start" else -1]
-        at, side = list(end), np.sign(end - other).astype(int) * (not upright, upright)
+        at, side = end, np.sign(end - other).astype(int) * (not upright, upright)
     turned = upright and label.get("textangle", "auto") != 0
     ha = label.get("xanchor", "auto")
     if ha == "auto":

@@ -15,6 +15,7 @@ from crmlib.publish.printing.plots.spec import POINTS_PER_PIXEL, Json, Spec, flo
 from crmlib.publish.printing.plots.text import INK, SIZE_PT
 
 _DASHES = {
+    "solid": "-",
     "dot": (0, (1, 1.6)),
     "dash": (0, (4, 2.5)),
     "longdash": (0, (7, 3)),
@@ -33,7 +34,7 @@ class Panel:
     y: Axis
     spec: Spec
     scales: Scales
-    traces: list[Json] = field(default_factory=list)
+    traces: list[Json]
     keys: dict[int, Any] = field(default_factory=dict)
 
     @property
@@ -91,11 +92,11 @@ class Panel:
 
 
 def line_style(line: Json, colour: Any, opacity: float = 1, width: float = 2) -> Json:
-    dash = line.get("dash", "solid")
+    dash = line.get("dash", "solid") if line.get("width", 1) else "solid"
     return {
         "color": rgba(line.get("color", colour), opacity),
         "linewidth": POINTS_PER_PIXEL * line.get("width", width),
-        "linestyle": "-" if dash == "solid" or not line.get("width", 1) else _dashes(dash),
+        "linestyle": _DASHES.get(dash, _DASHES["dash"]),
     }
 
 
@@ -108,13 +109,8 @@ def font_style(font: Json) -> Json:
     }
 
 
-def hatch_of(pattern: Json) -> str | None:
-    shape = pattern.get("shape")
+def hatch_of(shape: Any) -> str | None:
     return shape * 4 if shape and isinstance(shape, str) else None
-
-
-def _dashes(name: str) -> Any:
-    return _DASHES.get(name, _DASHES["dash"])
 
 
 def _errors(bars: Json, values: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -11,8 +11,8 @@ Json = dict[str, Any]
 
 #: Points on paper for each pixel on the screen.
 POINTS_PER_PIXEL = 0.62
-DATE = re.compile(r"\d{4}-\d\d(-\d\d([T ].*)?)?")
 PRINTABLE = ("scatter", "bar", "histogram", "box", "heatmap", "pie")
+_INHERITED = ("autotypenumbers", "bargap", "barmode", "colorscale", "colorway", "showlegend")
 
 
 class UnprintableError(Exception):
@@ -42,18 +42,13 @@ def read(figure: Json) -> Spec:
                 get(slider, f"currentvalue.{end}", "") for end in ("prefix", "suffix")
             )
             settings.append(f"{prefix}{step.get('label', '')}{suffix}")
+    template = get(layout, "template.layout", {})
+    layout = {key: template[key] for key in _INHERITED if key in template} | layout
+    way = layout["colorway"] = layout.get("colorway") or [f"C{n}" for n in range(10)]
     for index, trace in enumerate(traces):
-        trace["index"] = index
+        trace["index"], trace["default_colour"] = index, way[index % len(way)]
         trace["type"] = trace.get("type", "scatter").replace("scattergl", "scatter")
     return Spec([trace for trace in traces if trace.get("visible", True) is True], layout, settings)
-
-
-def refuse_unprintable(spec: Spec) -> None:
-    for trace in spec.traces:
-        if trace["type"] not in PRINTABLE:
-            raise UnprintableError(f"a '{trace['type']}' trace")
-    if spec.layout.get("images"):
-        raise UnprintableError("a layout image")
 
 
 def get(node: Any, path: str, default: Any = None) -> Any:
@@ -87,19 +82,6 @@ def floats(values: Any) -> np.ndarray:
         return np.array(values, dtype=float)
     except (TypeError, ValueError):
         return np.array([_float(value) for value in values])
-
-
-def coordinates(trace: Json, letter: str, count: int) -> Any:
-    """A trace's x or y. Where it gives none, plotly counts the points off."""
-    if is_array(trace.get(letter)):
-        return trace[letter]
-    start = trace.get(f"{letter}0", 0)
-    steps = trace.get(f"d{letter}", 1) * np.arange(count)
-    if not isinstance(start, str):
-        return start + steps
-    if DATE.fullmatch(start):
-        return [str(np.datetime64(start) + np.timedelta64(int(step), "ms")) for step in steps]
-    return [start] * count
 
 
 def is_horizontal(trace: Json) -> bool:

@@ -4,7 +4,7 @@ import html
 import math
 import re
 import textwrap
-from collections.abc import Callable
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -39,8 +39,9 @@ def plain(markup: Any) -> str:
 def styled(markup: Any, wrap: int | None = None) -> str:
     """Text for matplotlib, in lines of at most `wrap` characters."""
     markup = "" if markup is None else str(markup)
-    if _is_maths(markup):
-        return markup
+    with suppress(ValueError):  # What matplotlib cannot read as maths is printed as typed.
+        if re.fullmatch(r"\$[^$]+\$", markup) and MathTextParser("path").parse(markup):
+            return markup
     pieces = _TAG.split(markup)
     text = _literal(pieces[0])
     for closing, tag, words in zip(pieces[1::3], pieces[2::3], pieces[3::3], strict=True):
@@ -118,19 +119,13 @@ def point_text(trace: Json, index: int | tuple[int, int], **known: Any) -> str:
         if column and is_array(value):
             value = value[int(column)]
         if isinstance(value, str) and pattern:
-            value = _parsed(value, datetime.fromisoformat if mark == "|" else float)
+            with suppress(ValueError):
+                value = datetime.fromisoformat(value) if mark == "|" else float(value)
         return formatted(value, pattern or "")
 
     if template := at(trace.get("texttemplate")):
         return styled(re.sub(r"%\{([\w.]+)(?:\[(\d+)\])?(?:([:|])([^}]*))?\}", fill, template))
     return styled(formatted(at(trace.get("text"))))
-
-
-def _parsed(text: str, parse: Callable[[str], Any]) -> Any:
-    try:
-        return parse(text)
-    except ValueError:
-        return text
 
 
 def _literal(words: str) -> str:
@@ -154,13 +149,3 @@ def _balanced(lines: list[str]) -> list[str]:
             kept += character
         result.append(kept + _END * len(opened))
     return result
-
-
-def _is_maths(text: str) -> bool:
-    if not re.fullmatch(r"\$[^$]+\$", text):
-        return False
-    try:
-        MathTextParser("path").parse(text)
-    except ValueError:
-        return False
-    return True

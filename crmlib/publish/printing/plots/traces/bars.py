@@ -7,19 +7,10 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.patches import Patch
 
-from crmlib.publish.printing.plots.axis import Axis
-from crmlib.publish.printing.plots.colours import default_colour, ink_on, rgba
+from crmlib.publish.printing.plots.axis import Axis, coordinates
+from crmlib.publish.printing.plots.colours import ink_on, rgba
 from crmlib.publish.printing.plots.panel import Panel, hatch_of
-from crmlib.publish.printing.plots.spec import (
-    POINTS_PER_PIXEL,
-    Json,
-    coordinates,
-    each,
-    floats,
-    get,
-    is_array,
-    is_horizontal,
-)
+from crmlib.publish.printing.plots.spec import POINTS_PER_PIXEL, Json, each, get, is_horizontal
 from crmlib.publish.printing.plots.text import INK, SIZE_PT, length, point_text
 from crmlib.publish.printing.plots.traces.histogram import counted
 
@@ -43,7 +34,7 @@ def draw_bars(panel: Panel) -> None:
             continue
         along, up = (panel.y, panel.x) if lying else (panel.x, panel.y)
         group = [_read(trace, lying, along, up, panel) for trace in traces]
-        mode = panel.layout.get("barmode", get(panel.layout, "template.layout.barmode", "group"))
+        mode = panel.layout.get("barmode", "group")
         _spread(group, along, mode, panel.layout)
         if mode in ("stack", "relative"):
             _stack(group, mode, panel.layout.get("barnorm"))
@@ -77,7 +68,7 @@ def _spread(group: list[_Bars], along: Axis, mode: str, layout: Json) -> None:
     gaps = np.diff(centres[np.isfinite(centres)])
     pitch = 1.0 if along.kind == "category" or not gaps.size else gaps.min()
     binned = along.kind != "category" and any(b.trace["type"] == "histogram" for b in group)
-    gap = layout.get("bargap", get(layout, "template.layout.bargap", 0 if binned else 0.2))
+    gap = layout.get("bargap", 0 if binned else 0.2)
     overlap = sum(len(np.unique(bars.centres)) for bars in group) > len(centres)
     lanes = [
         bars.trace.get("offsetgroup") or (turn if mode == "group" and overlap else "")
@@ -119,8 +110,7 @@ def _stack(group: list[_Bars], mode: str, norm: str | None) -> None:
 def _draw(panel: Panel, bars: _Bars, lying: bool) -> np.ndarray:
     trace, count = bars.trace, len(bars.sizes)
     marker, opacity = trace.get("marker", {}), trace.get("opacity", 1)
-    default = default_colour(trace, panel.layout)
-    colours = panel.scales.marker(marker, default, count, opacity)
+    colours = panel.scales.marker(marker, trace["default_colour"], count, opacity)
     rim = marker.get("line", {})
     touching = trace["type"] == "histogram" or ("base" not in trace and bool(bars.bases.any()))
     edges = panel.scales.marker(rim, "#444444" if "width" in rim else "white", count, opacity)
@@ -130,8 +120,7 @@ def _draw(panel: Panel, bars: _Bars, lying: bool) -> np.ndarray:
     corners = np.array([[left, bars.bases], [left, tops], [right, tops], [right, bars.bases]])
     corners = corners.transpose(2, 0, 1)[:, :, :: -1 if lying else 1]
     drawn = np.isfinite(corners).all(axis=(1, 2)) & (bars.sizes != 0)
-    pattern = marker.get("pattern", {})
-    hatches = [hatch_of({"shape": shape}) for shape in each(pattern.get("shape"), count)]
+    hatches = [hatch_of(shape) for shape in each(get(marker, "pattern.shape"), count)]
     for hatch in dict.fromkeys(hatches):
         chosen = drawn & np.array([own == hatch for own in hatches])
         shapes = PolyCollection(list(corners[chosen]), hatch=hatch, hatchcolor="white")
@@ -139,7 +128,7 @@ def _draw(panel: Panel, bars: _Bars, lying: bool) -> np.ndarray:
         panel.add(shapes, 2)
     x, y = (tops, bars.centres) if lying else (bars.centres, tops)
     panel.error_bars(trace, x, y, INK)
-    face = colours[0] if count else rgba(default)
+    face = colours[0] if count else rgba(trace["default_colour"])
     panel.keys[trace["index"]] = Patch(fc=face, ec="white", lw=0, hatch=next(iter(hatches), None))
     return colours
 
@@ -177,9 +166,9 @@ def _label(
 
 def _cover(up: Axis, bars: _Bars, spare: float) -> None:
     tops = bars.bases + bars.sizes
-    floating = is_array(bars.trace.get("base")) or bool(bars.trace.get("base"))
+    floating = np.ndim(base := bars.trace.get("base", 0)) > 0 or bool(base)
     up.cover(bars.bases, 0.05 if floating else 0)
     up.cover(tops[bars.sizes > 0], 0.15 if up.kind == "log" else 0, spare)
     up.cover(tops[bars.sizes < 0], spare, 0)
-    if not floating and not np.any(floats(bars.sizes)) and up.kind == "linear":
+    if not floating and not bars.sizes.any() and up.kind == "linear":
         up.options.setdefault("rangemode", "tozero")

@@ -7,7 +7,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from crmlib.publish.printing.plots.axis import Axis, box_positions
-from crmlib.publish.printing.plots.colours import default_colour, rgba
+from crmlib.publish.printing.plots.colours import rgba
 from crmlib.publish.printing.plots.panel import Panel
 from crmlib.publish.printing.plots.spec import Json, floats, get, is_horizontal
 
@@ -23,7 +23,7 @@ def draw_boxes(panel: Panel) -> None:
         lying = is_horizontal(trace)
         along, up = (panel.y, panel.x) if lying else (panel.x, panel.y)
         dots = get(trace, "marker.color") or get(trace, "line.color")
-        dots = rgba(dots or default_colour(trace, panel.layout))
+        dots = rgba(dots or trace["default_colour"])
         colour = rgba(get(trace, "line.color", dots))
         face = rgba(trace.get("fillcolor") or rgba(colour, 0.4))
         panel.keys[trace["index"]] = Patch(facecolor=face, edgecolor=dots)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from crmlib.publish.printing.plots.axis import Axis
+from crmlib.publish.printing.plots.axis import Axis, coordinates
 from crmlib.publish.printing.plots.colours import ink_on
 from crmlib.publish.printing.plots.panel import Panel
-from crmlib.publish.printing.plots.spec import Json, coordinates, floats, is_array
+from crmlib.publish.printing.plots.spec import Json, floats, is_array
 from crmlib.publish.printing.plots.text import point_text
 
 _MOST_VECTOR_CELLS = 2500

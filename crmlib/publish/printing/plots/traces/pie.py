@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, Wedge
 
-from crmlib.publish.printing.plots.colours import Rgba, colourway, ink_on, rgba
+from crmlib.publish.printing.plots.colours import Rgba, ink_on, rgba
 from crmlib.publish.printing.plots.panel import Panel
 from crmlib.publish.printing.plots.spec import Json, Spec, each, floats, get, title_of
 from crmlib.publish.printing.plots.text import SIZE_PT, formatted, length, point_text, styled
@@ -61,7 +61,7 @@ def draw_pies(panels: list[Panel]) -> list[tuple[Patch, str]]:
         for trace in panel.of_type("pie"):
             parts = slices(trace)
             own = get(trace, "marker.colors", [])
-            way = [rgba(c) for c in panel.layout.get("piecolorway") or colourway(panel.layout)]
+            way = [rgba(c) for c in panel.layout.get("piecolorway") or panel.layout["colorway"]]
             # Plotly too goes on with lighter shades, so that no two slices are alike.
             way += [(*colour[:3], opacity) for opacity in (0.55, 0.25) for colour in way]
             for part in parts:

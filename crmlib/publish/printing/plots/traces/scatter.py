@@ -8,17 +8,10 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch, PathPatch
 from matplotlib.path import Path
 
-from crmlib.publish.printing.plots.colours import CLEAR, default_colour, rgba
+from crmlib.publish.printing.plots.axis import coordinates
+from crmlib.publish.printing.plots.colours import CLEAR, rgba
 from crmlib.publish.printing.plots.panel import Panel, hatch_of, line_style
-from crmlib.publish.printing.plots.spec import (
-    POINTS_PER_PIXEL,
-    Json,
-    coordinates,
-    each,
-    floats,
-    get,
-    is_array,
-)
+from crmlib.publish.printing.plots.spec import POINTS_PER_PIXEL, Json, each, floats, get, is_array
 from crmlib.publish.printing.plots.text import point_text
 
 _STEPS = {"hv": "steps-post", "vh": "steps-pre", "hvh": "steps-mid", "vhv": "steps-mid"}
@@ -35,24 +28,23 @@ _MOST_VECTOR_MARKERS = 5000
 
 
 def draw_scatters(panel: Panel) -> None:
-    stacks = _stacks(panel)
-    before: np.ndarray | None = None
+    stacks, before = _stacks(panel), np.empty((0, 2))
     for trace in panel.of_type("scatter"):
         x, y = stacks.get(trace["index"]) or _points(panel, trace)
         stacked = trace["index"] in stacks
         mode = trace.get("mode", "lines+markers" if len(x) < 20 and not stacked else "lines")
         marked = get(trace, "marker.color")
         colour = get(trace, "line.color", marked if isinstance(marked, str) else None)
-        colour = rgba(colour or default_colour(trace, panel.layout))
+        colour = rgba(colour or trace["default_colour"])
         layer = 3 + trace["index"] / 10_000
         outline = _outline(trace, x, y)
-        fill = trace.get("fill", "tonexty" if stacked else "none")
+        fill = trace.get("fill", "none")
         key: list[Any] = []
         if fill != "none":
-            key.append(_fill(panel, trace, fill, outline, before, colour, layer))
+            key.append(_fill(panel, trace, outline, before, colour, layer))
         if "lines" in mode:
             style = line_style(trace.get("line", {}), colour, trace.get("opacity", 1))
-            closed = _joined(_runs(outline), close=True) if fill == "toself" else outline
+            closed = _closed(outline) if fill == "toself" else outline
             panel.add(Line2D(*closed.T, **style), layer)
             key.append(Line2D([], [], **style))
         if "markers" in mode and len(x):
@@ -70,10 +62,8 @@ def draw_scatters(panel: Panel) -> None:
 
 def _points(panel: Panel, trace: Json) -> tuple[np.ndarray, np.ndarray]:
     count = max((len(trace[letter]) for letter in "xy" if is_array(trace.get(letter))), default=0)
-    x, y = (
-        axis.place(coordinates(trace, letter, count))
-        for letter, axis in (("x", panel.x), ("y", panel.y))
-    )
+    x = panel.x.place(coordinates(trace, "x", count))
+    y = panel.y.place(coordinates(trace, "y", count))
     return x[: len(y)], y[: len(x)]
 
 
@@ -115,24 +105,18 @@ def _runs(points: np.ndarray) -> list[np.ndarray]:
     return [run for piece in pieces if len(run := piece[np.isfinite(piece).all(axis=1)])]
 
 
-def _joined(runs: list[np.ndarray], close: bool) -> np.ndarray:
+def _closed(points: np.ndarray) -> np.ndarray:
     gap = np.full((1, 2), np.nan)
-    return np.concatenate([gap, *(part for run in runs for part in (run, run[: int(close)], gap))])
+    return np.concatenate([gap, *(part for run in _runs(points) for part in (run, run[:1], gap))])
 
 
 def _fill(
-    panel: Panel,
-    trace: Json,
-    fill: str,
-    outline: np.ndarray,
-    before: np.ndarray | None,
-    colour: Any,
-    layer: float,
+    panel: Panel, trace: Json, outline: np.ndarray, before: np.ndarray, colour: Any, layer: float
 ) -> Patch:
-    rings = _runs(outline)
+    rings, fill = _runs(outline), trace["fill"]
     if rings and fill != "toself":
         edge = np.concatenate(rings)
-        if fill.startswith("tonext") and before is not None and _runs(before):
+        if fill.startswith("tonext") and _runs(before):
             rings = [np.concatenate([edge, np.concatenate(_runs(before))[::-1]])]
             layer -= 1.5 / 10_000  # Under the line that it reaches to.
         else:
@@ -143,7 +127,7 @@ def _fill(
     style: Json = {
         "facecolor": rgba(trace.get("fillcolor") or rgba(colour, 0.5), trace.get("opacity", 1)),
         "edgecolor": colour,
-        "hatch": hatch_of(trace.get("fillpattern", {})),
+        "hatch": hatch_of(get(trace, "fillpattern.shape")),
         "linewidth": 0,
     }
     if rings:
