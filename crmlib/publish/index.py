@@ -1,32 +1,22 @@
 """The page that lists a folder's books: regions, months, risks and verdicts."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from operator import itemgetter
 from pathlib import Path
 from typing import Any
 
 from filelock import BaseFileLock
-from jinja2 import Environment, FileSystemLoader
+from jinja2 import Template
 
 from crmlib.inputs.period import Period
 from crmlib.publish.book import FORMATS, Outcome
 from crmlib.publish.contents import REGIONAL
-from crmlib.publish.run.staging import BookFolder, move_aside, open_lock, patiently
+from crmlib.publish.run.staging import BookFolder, Record, move_aside, open_lock, patiently
 from crmlib.report.markup import number
 
 _SIGNATURE = b'<meta name="generator" content="crmbook">'
-
-
-@dataclass
-class _Entry:
-    region: str
-    period: Period
-    folder: str = ""
-    notice: str | None = None
-    verdicts: dict[str, dict[str, Any]] = field(default_factory=dict)
-    files: list[tuple[str, str]] = field(default_factory=list)
-    caveats: list[str] = field(default_factory=list)
-    error: str | None = None
+_SOURCE = Path(__file__).with_name("index.html.jinja").read_text("utf-8")
+_PAGE = Template(_SOURCE, autoescape=True, trim_blocks=True, lstrip_blocks=True)
 
 
 def has_index(root: Path) -> bool:
@@ -47,7 +37,8 @@ def write_index(root: Path, outcomes: Sequence[Outcome], unread: Sequence[Except
     """
     path, notes = root / "index.html", []
     with index_lock(root) as lock:
-        page = _render(_entries(root, outcomes), unread, _regional(root, outcomes)).encode()
+        books, regional = _books(root, outcomes), _regional(root, outcomes)
+        page = _PAGE.render(books=books, unread=unread, regional=regional, number=number).encode()
         if path.exists() and not has_index(root):
             notes.append(move_aside(path))
         if not path.exists() or path.read_bytes() != page:
@@ -57,52 +48,28 @@ def write_index(root: Path, outcomes: Sequence[Outcome], unread: Sequence[Except
     return notes
 
 
-def _entries(root: Path, outcomes: Sequence[Outcome]) -> list[_Entry]:
-    entries = {}
+def _books(root: Path, outcomes: Sequence[Outcome]) -> list[dict[str, Any]]:
+    """The summary of each book with its files, or else its error."""
+    books = {}
     for folder in (path for path in root.iterdir() if path.is_dir()):
-        record = BookFolder(folder).record()
-        if "region" in (summary := record.summary):
-            entries[folder] = _Entry(
-                summary["region"],
-                Period.parse(summary["period"]),
-                folder.name,
-                summary["notice"],
-                {verdict["label"]: verdict for verdict in summary["verdicts"]},
-                [FORMATS[name] for name in record.formats],
-                summary.get("caveats", []),
-            )
+        if "region" in (record := BookFolder(folder).record()).summary:
+            period = Period.parse(record.summary["period"])
+            books[folder] = record.summary | {"period": period, "files": _files(folder, record)}
     for outcome in outcomes:
         # The last good book of a month that has now failed is not passed off as current.
         if outcome.error and not outcome.job.region and (edition := outcome.job.edition):
-            failed = _Entry(edition.region, edition.period, error=str(outcome.error))
-            entries[outcome.job.out] = failed
-    return sorted(entries.values(), key=lambda entry: (entry.region, entry.period, entry.folder))
+            named = {"region": edition.region, "period": edition.period}
+            books[outcome.job.out] = named | {"error": outcome.error, "verdicts": []}
+    return sorted((books[folder] for folder in sorted(books)), key=itemgetter("period"))
 
 
-def _regional(root: Path, outcomes: Sequence[Outcome]) -> dict[str, Any] | None:
+def _regional(root: Path, outcomes: Sequence[Outcome]) -> dict[str, Any]:
     """Links alone: its figures would not follow a member that is later rebuilt by itself."""
     record = BookFolder(root / REGIONAL).record()
     if error := next((one.error for one in outcomes if one.job.region), None):
-        return {"error": str(error)}
-    if "title" not in record.summary:
-        return None
-    files = [
-        (caption, f"{REGIONAL}/{file}")
-        for caption, file in map(FORMATS.__getitem__, record.formats)
-    ]
-    return {"title": record.summary["title"], "files": files}
+        return {"error": error}
+    return record.summary | {"files": _files(root / REGIONAL, record)}
 
 
-def _render(
-    entries: list[_Entry], unread: Sequence[Exception], regional: dict[str, Any] | None
-) -> str:
-    regions: dict[str, dict[str, Any]] = {}
-    for entry in entries:
-        region = regions.setdefault(entry.region, {"books": [], "risks": {}, "notices": {}})
-        region["books"].append(entry)
-        region["risks"] |= dict.fromkeys(entry.verdicts)
-        region["notices"] |= dict.fromkeys(filter(None, [entry.notice]))
-    loader = FileSystemLoader(Path(__file__).parent)
-    templates = Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
-    template = templates.get_template("index.html.jinja")
-    return template.render(regions=regions, unread=unread, regional=regional, number=number)
+def _files(folder: Path, record: Record) -> list[tuple[str, str]]:
+    return [(FORMATS[name][0], f"{folder.name}/{FORMATS[name][1]}") for name in record.formats]
