@@ -2,7 +2,6 @@
 
 import itertools
 import re
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,7 @@ from crmlib.publish.manuscript.markdown import POWER_OF_TEN, plain
 from crmlib.publish.pdf import pagination
 from crmlib.publish.printing import columns, equations, fonts, pandoc, tree
 from crmlib.publish.printing.pandoc import Element, element
-from crmlib.publish.printing.pictures import Pictures
+from crmlib.publish.printing.pictures import Picture, Pictures
 
 _TEXT_WIDTH_PT = 453.5
 _BOX_INSET_PT = 24
@@ -26,9 +25,7 @@ _LONG_WORD = re.compile(rf"[!-~]{{{columns.LONGEST_WORD + 1},}}")
 
 def write_pdf(book: ms.Book, path: Path) -> list[str]:
     """Write the book as a PDF, and return any warnings."""
-    with tempfile.TemporaryDirectory(prefix="crmbook-", ignore_cleanup_errors=True) as name:
-        folder = Path(name)
-        pictures = Pictures(folder)
+    with (pictures := Pictures(book)):
         blocks = _Writer(pictures).book(book)
         body = pandoc.write(blocks, "typst").decode()
         cover = book.cover or ms.Cover(book.title)
@@ -38,10 +35,10 @@ def write_pdf(book: ms.Book, path: Path) -> list[str]:
             "number": cover.number,
             "notice": book.notice,
         }
-        choice = fonts.choose(body + pictures.text + _arguments(**settings), folder)
+        choice = fonts.choose(body + pictures.text + _arguments(**settings), pictures.folder)
         template = Path(__file__).with_name("paper.typ").read_text("utf-8")
         show = f"#show: paper.with({_arguments(**settings, fonts=choice.families)})"
-        source = folder / "report.typ"
+        source = pictures.folder / "report.typ"
         source.write_text(f"{equations.PRELUDE}\n{template}\n{show}\n{body}", "utf-8")
         try:
             pagination.typeset(source, choice.fonts, path)
@@ -84,6 +81,10 @@ def _label(label: str | None) -> _Code | None:
     return _Code(f"<{pandoc.anchor(label)}>") if label else None
 
 
+def _image(picture: Picture, **more: str) -> _Code:
+    return _Code(f"image({_arguments(picture.name, width=_points(picture.width_pt), **more)})")
+
+
 def _raw(code: str) -> Element:
     return element("RawInline", "typst", code)
 
@@ -122,13 +123,11 @@ def _breakable(text: str, form: str) -> str:
 class _Writer:
     def __init__(self, pictures: Pictures) -> None:
         self._pictures = pictures
-        self._chapter = ""
         self._keys = itertools.count()
 
     def book(self, book: ms.Book) -> list[Element]:
         blocks = [_call("title-page", book.title)] if book.course else []
         for index, chapter in enumerate(book.chapters):
-            self._chapter = chapter.name
             if chapter is book.chapters[-1]:
                 blocks.append(element("RawBlock", "typst", "#show: last-chapter"))
             if index == 0 and not book.course:
@@ -148,20 +147,14 @@ class _Writer:
         if node["t"] == "Code":
             return [_raw(_breakable(node["c"][1], "#raw({});"))]
         if node["t"] == "Image":
-            picture = self._pictures.add(embedded(node["c"][2][0]), self._chapter)
-            width = _points(picture.width_within(0.85 * _TEXT_WIDTH_PT))
-            return [_raw(f"#box(image({_arguments(picture.name, width=width)}));")]
+            picture = self._pictures.add(embedded(node["c"][2][0]))
+            return [_raw(f"#box({_image(picture.within(0.85 * _TEXT_WIDTH_PT))});")]
         return None
 
     def _cover(self, cover: ms.Cover, notice: str | None) -> Element:
-        logo = None
-        if cover.logo:
-            picture = self._pictures.add(cover.logo, self._chapter)
-            width = _points(min(130, 62 * picture.width_pt / picture.height_pt))
-            logo = _Code(f"image({_arguments(picture.name, width=width, alt='Logo')})")
         arguments = _arguments(
             title=cover.title,
-            logo=logo,
+            logo=cover.logo and _image(self._pictures.logo(cover.logo), alt="Logo"),
             organisation=cover.organisation,
             number=cover.number,
             meeting=cover.meeting,
@@ -211,9 +204,8 @@ class _Writer:
     def _picture(
         self, item: ms.Figure | ms.Image, room_pt: float, key: int | None, free: bool
     ) -> Element:
-        picture = self._pictures.add(item, self._chapter)
-        width = picture.width_within(room_pt)
-        size = _points(width), _points(width * picture.height_pt / picture.width_pt)
+        picture = self._pictures.add(item).within(room_pt)
+        size = _points(picture.width_pt), _points(picture.height_pt)
         name = wording.designation(item), _label(item.label)
         alt = plain(item.caption) or None
         return _call("picture", key, free, *name, picture.name, *size, alt, _caption(item))

@@ -18,14 +18,12 @@ _PREFERRED = (
     *("Yu Mincho", "Yu Gothic", "MS Gothic", "Hiragino Mincho ProN"),
     *("Malgun Gothic", "Apple SD Gothic Neo"),
 )
+_NOTO_SCRIPTS = ("Thai", "Devanagari", "Bengali", "Khmer", "Myanmar", "Sinhala", "Tamil")
 # By the first word of a character's Unicode name.
 _ADVICE = {
     "HANGUL": "Noto Sans CJK KR or Malgun Gothic",
     **dict.fromkeys(("CJK", "HIRAGANA", "KATAKANA"), "Noto Sans CJK JP or Yu Gothic"),
-    **{script.upper(): f"Noto Sans {script}" for script in ("Thai", "Devanagari", "Bengali")},
-    **{
-        script.upper(): f"Noto Sans {script}" for script in ("Khmer", "Myanmar", "Sinhala", "Tamil")
-    },
+    **{script.upper(): f"Noto Sans {script}" for script in _NOTO_SCRIPTS},
 }
 
 

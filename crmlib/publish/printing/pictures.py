@@ -3,15 +3,17 @@
 import hashlib
 import io
 import json
+import math
 import re
 import threading
-from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any, NamedTuple
 from xml.etree import ElementTree
 
 import typst
-from PIL import Image, ImageOps
+from PIL import Image, ImageOps, UnidentifiedImageError
 
 from crmlib.errors import InputError
 from crmlib.publish.manuscript import items as ms
@@ -21,16 +23,12 @@ from crmlib.publish.printing.plots.spec import PRINTABLE, UnprintableError
 
 _POINTS_PER_PIXEL = 0.72
 _PIXELS_PER_INCH = 220
+_PAGE = "#set page(width: auto, height: auto, margin: 0pt)\n"
 # Matplotlib's settings are global.
 _DRAWING = threading.Lock()
 
 
-class _UnreadableError(Exception):
-    """An image file that is damaged, or is no image."""
-
-
-@dataclass
-class Picture:
+class Picture(NamedTuple):
     """A file in the working folder, and its size on paper."""
 
     name: str
@@ -42,53 +40,51 @@ class Picture:
         """Its name for Office, once the drawings have been rasterised."""
         return f"{self.name}.png" if self.name.endswith(".svg") else self.name
 
-    def width_within(self, width_pt: float, height_pt: float = 560) -> float:
-        return min(self.width_pt, width_pt, height_pt * self.width_pt / self.height_pt)
+    def within(self, width_pt: float, height_pt: float = 560, most: float = 1) -> "Picture":
+        """As large as fits, but at `most` so many times its own size."""
+        scale = min(most, width_pt / self.width_pt, height_pt / self.height_pt)
+        return Picture(self.name, scale * self.width_pt, scale * self.height_pt)
 
 
-class Pictures:
-    """Writes pictures to a folder, and gathers in `text` the words in the drawings among them."""
+class Pictures(TemporaryDirectory[str]):
+    """A working folder of a book's pictures. `text` gathers the words in the drawings."""
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
-        self.text = ""
+    def __init__(self, book: ms.Book) -> None:
+        super().__init__(prefix="crmbook-", ignore_cleanup_errors=True)
+        self.folder, self.text = Path(self.name), ""
         self._drawings: dict[str, Picture] = {}
+        self._chapters = {
+            getattr(item, "label", None) or id(item): f"Chapter '{chapter.name}'"
+            for chapter in book.chapters
+            for item in ms.walk(chapter.items)
+        }
 
-    def add(self, item: ms.Figure | ms.Image, chapter: str) -> Picture:
-        place = f"Figure {item.number}" if item.number else None
+    def add(self, item: ms.Figure | ms.Image) -> Picture:
         try:
             if isinstance(item, ms.Figure):
                 with _DRAWING:
                     return self._drawing(_drawn(json.dumps(item.figure)))
             return self._drawing(item.data) if item.suffix == ".svg" else self._bitmap(item.data)
         except UnprintableError as error:
-            cure = f"Draw it with these traces: {', '.join(PRINTABLE)}; or build only HTML."
             problem = f"the figure has {error}, which cannot be printed"
-            raise InputError(f"Chapter '{chapter}'", place, problem, cure) from None
-        except (_UnreadableError, ElementTree.ParseError):
-            cure = "Save it as a PNG or JPEG file."
-            raise InputError(
-                f"Chapter '{chapter}'", place, "an image is unreadable", cure
-            ) from None
+            cure = f"Draw it with these traces: {', '.join(PRINTABLE)}; or build only HTML."
+        except (UnidentifiedImageError, SyntaxError, Image.DecompressionBombError):
+            problem, cure = "an image is unreadable", "Save it as a PNG or JPEG file."
+        chapter = self._chapters.get(item.label or id(item), "The book")
+        raise InputError(chapter, item.number and f"Figure {item.number}", problem, cure)
+
+    def logo(self, image: ms.Image) -> Picture:
+        """At its size in a letterhead."""
+        return self.add(image).within(130, 62, most=math.inf)
 
     def rasterise(self) -> fonts.Choice:
         """Write the bitmap of each drawing."""
         choice = fonts.choose(self.text, self.folder)
-        if self._drawings:
-            pages = "\n#pagebreak()\n".join(
-                f'#image("{name}", width: {picture.width_within(600)}pt)'
-                for name, picture in self._drawings.items()
-            )
-            source = self.folder / "drawings.typ"
-            source.write_text(
-                f"#set page(width: auto, height: auto, margin: 0pt)\n{pages}", "utf-8"
-            )
-            compiler = typst.Compiler(source, font_paths=choice.fonts)
-            images = compiler.compile(format="png", ppi=_PIXELS_PER_INCH) or []
-            for name, image in zip(
-                self._drawings, images if isinstance(images, list) else [images], strict=True
-            ):
-                (self.folder / f"{name}.png").write_bytes(image)
+        compiler = typst.Compiler(root=self.folder, font_paths=choice.fonts)
+        for name, picture in self._drawings.items():
+            page = f'{_PAGE}#image("{name}", width: {picture.within(600).width_pt}pt)'
+            image: Any = compiler.compile(page.encode(), format="png", ppi=_PIXELS_PER_INCH)
+            (self.folder / picture.bitmap).write_bytes(image)
         return choice
 
     def _drawing(self, svg: bytes) -> Picture:
@@ -104,8 +100,8 @@ class Pictures:
         try:
             opened = Image.open(io.BytesIO(data))
             kind, image = opened.format, ImageOps.exif_transpose(opened)
-        except (OSError, SyntaxError, Image.DecompressionBombError):
-            raise _UnreadableError from None
+        except OSError as error:  # It is cut short, or damaged.
+            raise UnidentifiedImageError from error
         if kind not in ("PNG", "JPEG") or image.size != opened.size:
             image.convert("RGBA").save(converted := io.BytesIO(), kind := "PNG")
             data = converted.getvalue()

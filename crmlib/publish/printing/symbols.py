@@ -1,7 +1,8 @@
 """Maths as ordinary text on one line, for the formats that cannot typeset it within a line."""
 
 import unicodedata
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from itertools import chain
 from typing import Any
 from xml.etree import ElementTree
 
@@ -75,14 +76,10 @@ def _linear(node: ElementTree.Element) -> list[Element]:
             )
             return [*over, *words("/"), *under]
         case "msqrt":
-            return [*words("√("), *_joined(parts), *words(")")]
+            return [*words("√("), *chain(*parts), *words(")")]
     # Pandoc writes upright and bold letters as Unicode's mathematical ones.
     letters = (unicodedata.normalize("NFKC", c) if ord(c) > 0xFFFF else c for c in node.text or "")
     text = "".join(letters).replace("\u2061", " ")
     if tag == "mi" and len(text) == 1 and "mathvariant" not in node.attrib:
         return [element("Emph", words(text))]
-    return list(_joined(parts)) or words(f" {text} " if text and text in _RELATIONS else text)
-
-
-def _joined(parts: list[list[Element]]) -> Iterator[Element]:
-    return (span for part in parts for span in part)
+    return list(chain(*parts)) or words(f" {text} " if text and text in _RELATIONS else text)

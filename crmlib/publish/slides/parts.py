@@ -1,5 +1,6 @@
 """What stands in the body of a PowerPoint slide, one above another. Lengths are in points."""
 
+import math
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -8,7 +9,7 @@ from pptx.enum.text import MSO_ANCHOR, MSO_AUTO_SIZE, PP_ALIGN
 from pptx.util import Pt
 
 from crmlib.publish.manuscript import items as ms
-from crmlib.publish.printing import columns, equations, tree
+from crmlib.publish.printing import columns, equations, pictures, tree
 from crmlib.publish.printing.pandoc import Element, element
 from crmlib.publish.slides import master, text
 
@@ -59,20 +60,20 @@ class Text:
 class Picture:
     """A figure takes what room is left. An equation is as large as the text."""
 
-    file: Path
-    size_pt: tuple[float, float]
+    folder: Path
+    drawn: pictures.Picture
     description: str
     equation: bool = False
 
     def height(self, size: float, width: float) -> float:
-        natural = self.size_pt[1] * size / equations.SIZE_PT if self.equation else 9 * size
-        return min(natural, width * self.size_pt[1] / self.size_pt[0])
+        natural = self.drawn.height_pt * size / equations.SIZE_PT if self.equation else 9 * size
+        return self.drawn.within(width, natural, most=math.inf).height_pt
 
     def put(self, slide: Any, area: Area, size: float) -> None:
-        scale = min(area.width / self.size_pt[0], area.height / self.size_pt[1], 2.2)
-        width, height = (scale * side for side in self.size_pt)
+        _, width, height = self.drawn.within(area.width, area.height, most=2.2)
         corner = area.left + (area.width - width) / 2, area.top + (area.height - height) / 2
-        shape = slide.shapes.add_picture(str(self.file), *Area(*corner, width, height).emus())
+        file = str(self.folder / self.drawn.bitmap)
+        shape = slide.shapes.add_picture(file, *Area(*corner, width, height).emus())
         shape.element.nvPicPr.cNvPr.set("descr", tree.printable(self.description))
 
 

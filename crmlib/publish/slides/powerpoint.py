@@ -1,6 +1,5 @@
 """The slides for PowerPoint: real titles, text and tables, with the chapter's words as notes."""
 
-import tempfile
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -40,9 +39,8 @@ def write_powerpoint(book: ms.Book, path: Path) -> list[str]:
         ]
         for slide, items in zip(slides, shown, strict=True)
     ]
-    with tempfile.TemporaryDirectory(prefix="crmbook-", ignore_cleanup_errors=True) as name:
-        files = Pictures(Path(name))
-        pictures = _pictures(book, [item for items in shown for item in items], files)
+    with (files := Pictures(book)):
+        pictures = _pictures([cover.logo, *(item for items in shown for item in items)], files)
         choice = files.rasterise()
         for slide, items, content in zip(slides, shown, without_maths(trees), strict=True):
             headline, bodies, notes = content
@@ -56,7 +54,7 @@ def write_powerpoint(book: ms.Book, path: Path) -> list[str]:
         # An agency's template has its own logo, and may have anything in this place.
         if cover.logo and not book.powerpoint_reference:
             logo = pictures[id(cover.logo)]
-            width = min(200, 70 * logo.size_pt[0] / logo.size_pt[1])
+            width = min(200, 70 * logo.drawn.width_pt / logo.drawn.height_pt)
             logo.put(presentation.slides[0], Area(79, 45, width, 70), 0)
     properties = presentation.core_properties
     properties.title, properties.author = book.title[:255], (cover.organisation or "")[:255]
@@ -105,21 +103,17 @@ def _tree(item: ms.Item, headline: str) -> list[Any]:
     return tree.of_item(item)
 
 
-def _pictures(book: ms.Book, items: list[ms.Item], files: Pictures) -> dict[int, parts.Picture]:
+def _pictures(items: list[ms.Item | None], files: Pictures) -> dict[int, parts.Picture]:
     """The picture of each figure, image and equation, by the item's identity."""
-    chapters = {id(item): c.name for c in book.chapters for item in ms.walk(c.items)}
     drawings = equations.drawn([item for item in items if isinstance(item, ms.Equation)])
     found = {}
-    for item in [*items, book.cover and book.cover.logo]:
+    for item in items:
         if isinstance(item, ms.Equation):
-            file, about = files.add(ms.Image(next(drawings), ".svg"), ""), item.latex
+            drawn = files.add(ms.Image(next(drawings), ".svg"))
+            found[id(item)] = parts.Picture(files.folder, drawn, item.latex, equation=True)
         elif isinstance(item, ms.Figure | ms.Image):
-            file = files.add(_wide(item), chapters.get(id(item), "cover"))
-            about = plain(item.caption)
-        else:
-            continue
-        size, equation = (file.width_pt, file.height_pt), isinstance(item, ms.Equation)
-        found[id(item)] = parts.Picture(files.folder / file.bitmap, size, about, equation)
+            drawn = files.add(_wide(item))
+            found[id(item)] = parts.Picture(files.folder, drawn, plain(item.caption))
     return found
 
 

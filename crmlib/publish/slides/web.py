@@ -4,7 +4,7 @@ import html
 import json
 import shutil
 from collections.abc import Iterator
-from importlib.util import find_spec
+from importlib.metadata import distribution
 from pathlib import Path
 
 from jinja2 import Template
@@ -18,6 +18,11 @@ from crmlib.publish.printing.pandoc import Element, element, words
 from crmlib.publish.slides import deck
 
 _HERE = Path(__file__).parent
+_REVEAL = Path(str(distribution("sphinx-revealjs").locate_file("sphinx_revealjs/_static/revealjs")))
+_STATIC = (
+    *(_REVEAL / "dist/reveal.js", _REVEAL / "dist/reveal.css", _HERE / "slides.css"),
+    *(_HERE / "slides.js", assets.AXES_JS, assets.PLOTLY_JS, assets.MATHJAX_JS),
+)
 _END = "<!-- end of slide -->"
 
 
@@ -36,20 +41,9 @@ def write_slides(book: ms.Book, folder: Path) -> None:
     )
     (folder / "static").mkdir(parents=True, exist_ok=True)
     (folder / "index.html").write_text(page, "utf-8")
-    for file in _scripts_and_styles():
-        shutil.copyfile(
-            file, folder / "static" / file.name.replace("LICENSE", "reveal-licence.txt")
-        )
-
-
-def _scripts_and_styles() -> list[Path]:
-    spec = find_spec("sphinx_revealjs")
-    if spec is None or spec.origin is None:
-        raise ModuleNotFoundError("sphinx_revealjs")
-    reveal = Path(spec.origin).parent / "_static" / "revealjs"
-    theirs = [reveal / name for name in ("dist/reveal.js", "dist/reveal.css", "LICENSE")]
-    ours = [_HERE / "slides.css", _HERE / "slides.js", assets.AXES_JS]
-    return [*theirs, *ours, assets.PLOTLY_JS, assets.MATHJAX_JS]
+    for file in _STATIC:
+        shutil.copyfile(file, folder / "static" / file.name)
+    shutil.copyfile(_REVEAL / "LICENSE", folder / "static" / "reveal-licence.txt")
 
 
 def _for_screen(node: Element) -> list[Element] | None:

@@ -13,6 +13,7 @@ from docx.opc.exceptions import OpcError
 from docx.oxml import parse_xml
 from docx.oxml.ns import nsdecls, qn
 from docx.shared import Length, Mm
+from jinja2 import Template
 
 from crmlib.errors import InputError
 from crmlib.publish.manuscript import items as ms
@@ -99,7 +100,8 @@ def _our_line(margin: Any, style: str) -> Any:
 def _add_styles(document: Document, replace: bool) -> None:
     styles = document.styles.element
     present = {str(style.name_val).lower(): style for style in styles.findall(qn("w:style"))}
-    ours = parse_xml(Path(__file__).with_name("styles.xml").read_bytes()).findall(qn("w:style"))
+    source = Template(Path(__file__).with_name("styles.xml.jinja").read_text("utf-8")).render()
+    ours = parse_xml(source).findall(qn("w:style"))
     # Word in another language has other identifiers for the same names.
     identifiers = {
         style.styleId: present.get(style.name_val.lower(), style).styleId for style in ours

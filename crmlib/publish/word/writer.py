@@ -1,7 +1,6 @@
 """The Word file: the working paper ready to edit, in styles, lists, fields and native maths."""
 
 import io
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -30,13 +29,11 @@ _TEXT_STYLES = dict(
 def write_word(book: ms.Book, path: Path) -> list[str]:
     """Write the book as a Word document, and return any warnings."""
     model = reference.reference(book.word_reference)
-    with tempfile.TemporaryDirectory(prefix="crmbook-", ignore_cleanup_errors=True) as name:
-        folder = Path(name)
-        pictures = Pictures(folder)
+    with (pictures := Pictures(book)):
         blocks = _Writer(book, pictures, model).blocks()
         choice = pictures.rasterise()
-        model.save(str(folder / "reference.docx"))
-        written = pandoc.write(blocks, "docx", "--reference-doc=reference.docx", folder=folder)
+        model.save(str(pictures.folder / "model.docx"))
+        written = pandoc.write(blocks, "docx", "--reference-doc=model.docx", folder=pictures.folder)
     document = docx.Document(io.BytesIO(written))
     finish.finish(document)
     reference.add_margins(document, book)
@@ -73,8 +70,8 @@ def _counter(kind: str, number: str) -> list[Element]:
     return [*words(prefix), _xml(field)]
 
 
-def _image(picture: Picture, width_pt: float, description: str) -> Element:
-    size = {"width": width_pt, "height": width_pt * picture.height_pt / picture.width_pt}
+def _image(picture: Picture, description: str) -> Element:
+    size = {"width": picture.width_pt, "height": picture.height_pt}
     inches = {key: f"{points / 72:.3f}in" for key, points in size.items()}
     return element("Image", attributes(**inches), words(description), [picture.bitmap, ""])
 
@@ -109,8 +106,8 @@ class _Writer:
         if node["t"] == "Str":
             return tree.with_superscripts(node["c"])
         if node["t"] == "Image" and (address := node["c"][2][0]).startswith("data:"):
-            picture = self._pictures.add(embedded(address), self._chapter.name)
-            return [_image(picture, picture.width_within(0.85 * self._width_pt), "")]
+            picture = self._pictures.add(embedded(address))
+            return [_image(picture.within(0.85 * self._width_pt), "")]
         if node["t"] == "Link":
             _, spans, (address, _) = node["c"]
             if (name := self._names.get(address)) and spans == words(name):
@@ -127,10 +124,9 @@ class _Writer:
             Organisation=cover.organisation, Meeting=cover.meeting, Venue=wording.venue(cover)
         )
         if cover.logo:
-            picture = self._pictures.add(cover.logo, self._chapter.name)
-            width = min(130, 62 * picture.width_pt / picture.height_pt)
-            share = (width + 16) / self._width_pt
-            cells = [[_styled("Venue", [_image(picture, width, "Logo")])], letterhead]
+            logo = self._pictures.logo(cover.logo)
+            share = (logo.width_pt + 16) / self._width_pt
+            cells = [[_styled("Venue", [_image(logo, "Logo")])], letterhead]
             yield pandoc.table([], [cells], [False] * 2, [share, 1 - share], custom_style="Layout")
         else:
             yield from letterhead
@@ -157,8 +153,7 @@ class _Writer:
                 case ms.Table():
                     yield from _table(columns.with_a_column(item), room_pt / self._face_scale)
                 case ms.Figure() | ms.Image():
-                    picture = self._pictures.add(item, self._chapter.name)
-                    image = _image(picture, picture.width_within(room_pt), plain(item.caption))
+                    image = _image(self._pictures.add(item).within(room_pt), plain(item.caption))
                     yield from (_styled("Figure", [image]), *_caption(item, "Image Caption"))
                 case _:
                     yield from tree.of_item(item)
