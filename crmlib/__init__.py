@@ -8,7 +8,7 @@
 from importlib import import_module
 from typing import Any
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = ["InputError", "__version__", "assess", "load_edition"]
 
 # Imported on first use, so that `crmbook --help` does not wait for pandas.
