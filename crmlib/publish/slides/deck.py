@@ -45,9 +45,9 @@ class _Shipped:
         cells = (cell for path in paths for cell in json.loads(path.read_bytes())["cells"])
         self.names = {path.stem for path in paths}
         self._sources = {"", *("".join(cell["source"]).strip() for cell in cells)}
-        labels = re.findall(r'"((?:tab|fig)-[^"]+)"', "".join(self._sources))
+        labels = re.findall(r"\b(?:tab|fig)-(?:[\w-]|\{(?!%).*?\}+)+", " ".join(self._sources))
         # A label may hold a value in braces, and may be followed by the key of its case.
-        stems = (".+".join(map(re.escape, re.split(r"\{.*?\}", label))) for label in labels)
+        stems = (".+".join(map(re.escape, re.split(r"\{+.*?\}+", label))) for label in labels)
         self._labels = re.compile(rf"({'|'.join(stems)})(-[a-z]+-\d+)?")
 
     def has(self, item: Exhibit, source: str) -> bool:
