@@ -1,6 +1,7 @@
 """A case's parameters, as a chapter works with them."""
 
 import math
+from numbers import Real
 from typing import Any
 
 from crmlib.assessment.core.case import Case
@@ -33,6 +34,12 @@ class Worksheet(dict[str, Any]):
         if name not in GLOSSARY:
             raise KeyError(name)
         return math.nan
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        super().__setitem__(name, value)
+        if name in GLOSSARY and name in self._edited() and is_run_by_hand():
+            text = f"You have set {self.quote(name)}. Every sum that now uses it is a trial."
+            show(Box("A trial, not the result", text, "warning"))
 
     def known(self, name: str) -> bool:
         """Whether the parameter table gives it."""
@@ -91,7 +98,7 @@ class Worksheet(dict[str, Any]):
                 show(Box("Superseded", text, "warning"))
 
     def _edited(self) -> list[str]:
-        return [k for k, given in self._given.items() if self[k] is not given and self[k] != given]
+        return [k for k, given in self._given.items() if not _same(self[k], given)]
 
     def _expected(self, name: str) -> tuple[float, str]:
         if name not in GLOSSARY:
@@ -137,6 +144,10 @@ def is_run_by_hand() -> bool:
 
     kernel = getattr(get_ipython(), "kernel", None)
     return bool(kernel and kernel.get_parent().get("content", {}).get("allow_stdin"))
+
+
+def _same(value: Any, given: Any) -> bool:
+    return value is given or (isinstance(value, Real) and value == given)
 
 
 def _figure(value: float) -> str:

@@ -88,7 +88,8 @@ def test_by_hand_a_change_is_a_trial(sums):
         code = _HALVED.replace("SUMS", str(sums))
         reply = kernel.execute_interactive(code, allow_stdin=True, output_hook=messages.append)
     assert reply["content"]["status"] == "ok"
-    [box] = [m["content"]["data"] for m in messages if m["msg_type"] == "display_data"]
+    mark, box = (m["content"]["data"] for m in messages if m["msg_type"] == "display_data")
+    assert "A trial" in mark["text/markdown"] and "$P_z(0)$ = 0.269" in mark["text/markdown"]
     assert "A trial" in box["text/markdown"] and "**5.220 × 10⁻¹⁰**" in box["text/markdown"]
 
 
