@@ -27,7 +27,7 @@ FORMS = {"two-normals": rivals.two_normals, "normal-double-exponential": rivals.
 SHAPES = {
     "two-normals": [
         Shape(rivals.normal),
-        Shape(rivals.two_normals, (1, 4), odds=3, by_group=True),
+        Shape(rivals.two_normals, (1, 4), rarity=2, odds=3, by_group=True),
         Shape(rivals.two_normals, (1, 4), odds=3),
     ],
     "normal-double-exponential": [Shape(rivals.exponential_tail, (0.5, 4), odds=2)],

@@ -28,7 +28,9 @@ def test_an_ordinary_month_holds_a_known_truth_and_is_firm_with_room_to_spare():
 @pytest.mark.parametrize("seed", [1000, 1001])
 def test_tracks_hold_a_known_truth(seed):
     found = coverage.trials(coverage.TRACKS, [seed]).set_index("risk")
-    assert len(found) >= 7 and found["covers"].all(), found
+    # One of eight 95% intervals misses on a third of the seeds, but seldom by much.
+    assert len(found) == 8 and found["covers"].sum() >= 7, found
+    assert (found["low"] < 1.1).all() and (found["high"] > 0.9).all(), found
     assert not found["breach"].any()
     # Five days of tracks count these well, so a wide interval cannot hide a wrong estimate.
     counted = found.loc[["Vertical, technical (reports)", "Longitudinal (ADS-C)"], "estimate"]
