@@ -1,6 +1,7 @@
 """Times of day."""
 
 import re
+from collections.abc import Callable
 
 import numpy as np
 import pandas as pd
@@ -30,6 +31,7 @@ _DAY_ONE = re.compile(r"1899-12-31|1900-01-01")
 _ISO_DAY = re.compile(r"(19[5-9]|20\d)\d-(0[1-9]|1[0-2])-([0-2]\d|3[01])")
 _DAY_ZERO = pd.Timestamp("1899-12-30")
 _SAMPLE = 2000
+_EXAMPLE = "0032 or 00:32"
 
 
 def split_stamp(text: str) -> tuple[str, str]:
@@ -57,7 +59,8 @@ def read(
     if days is not None and (found := _after_days(sheet, name, values, codes, days, dispensable)):
         values, later_s = found
     values = _as_typed(sheet, name, values, codes)
-    seconds = _parse(sheet, name, values, codes, offset, needed, dispensable)
+    texts, reader = (values, codes), _reader(sheet, values, codes, offset)
+    seconds = parsing.parse(sheet, name, texts, reader, "time", _EXAMPLE, needed, dispensable)
     sheet.repair(seconds + offset > DAY_S, name, "Time past 24:00", "'{value}' is on the next day")
     if offset:
         reason = f"'{{value}}' was read as {zones.spelt(offset)}"
@@ -111,15 +114,10 @@ def _as_typed(sheet: Sheet, name: str, values: list[str], codes: np.ndarray) -> 
     return [typed.get(value, value) for value in values]
 
 
-def _parse(
-    sheet: Sheet,
-    name: str,
-    values: list[str],
-    codes: np.ndarray,
-    offset: int,
-    needed: bool,
-    dispensable: bool,
-) -> np.ndarray:
+def _reader(
+    sheet: Sheet, values: list[str], codes: np.ndarray, offset: int
+) -> Callable[[str], float | None]:
+    """What gives the seconds of each value of this column."""
     # Spreadsheets drop leading zeros, so the column as a whole must say what 3210 or 0.25 is.
     lengths = np.array([len(m[1]) if (m := _DIGITS.fullmatch(v)) else 0 for v in values], int)
     with_seconds = False
@@ -148,10 +146,7 @@ def _parse(
             return round(fraction * DAY_S) - offset
         return in_utc(clock or text, offset, with_seconds, 25 if sheet.delimiter else 48)
 
-    example = "0032 or 00:32"
-    return parsing.parse(
-        sheet, name, (values, codes), seconds, "time", example, needed, dispensable
-    )
+    return seconds
 
 
 def in_utc(text: str, offset: int, with_seconds: bool = False, hours: int = 25) -> float | None:

@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Mapping
 from contextlib import suppress
 from datetime import date, timedelta
 
@@ -20,6 +21,7 @@ from crmlib.inputs.cells.date_spellings import (
     readings,
     year_and_month,
 )
+from crmlib.inputs.cells.parsing import Texts
 from crmlib.inputs.period import Period
 from crmlib.inputs.tables.sheet import Sheet
 
@@ -27,19 +29,19 @@ Readings = dict[str, date]
 
 _ORDERS = (DAY_FIRST, MONTH_FIRST)
 _OTHER = {DAY_FIRST: MONTH_FIRST, MONTH_FIRST: DAY_FIRST}
-_CURE = "Give this input 'date_order: day-first' or 'date_order: month-first' in the edition."
+CURE = "Give this input 'date_order: day-first' or 'date_order: month-first' in the edition."
 
 
-def read(sheet: Sheet, name: str, period: Period, needed: bool = True) -> np.ndarray:
+def read(sheet: Sheet, name: str, period: Period) -> np.ndarray:
     """The days of a traffic sample, nearly all of which should be in the period."""
-    return _read(sheet, name, period, parsing.distinct(sheet, name), needed, sample=True)
+    return _read(sheet, name, period, parsing.distinct(sheet, name), sample=True)
 
 
 def of_stamps(sheet: Sheet, name: str, period: Period) -> np.ndarray:
     """The days in a column of times, for those cells that give one."""
     values, codes = parsing.distinct(sheet, name)
     dated = [v if (split_stamp(v)[1] or len(v) >= 10) and readings(v) else "" for v in values]
-    return _read(sheet, name, period, (dated, codes), needed=False, sample=True)
+    return _read(sheet, name, period, (dated, codes), sample=True)
 
 
 def of_reports(sheet: Sheet, period: Period, needed: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -74,7 +76,7 @@ def _months(sheet: Sheet, name: str, window: Period) -> tuple[np.ndarray, np.nda
             for one, value in zip(found, values, strict=True)
         ]
     full = ["" if one else value for one, value in zip(found, values, strict=True)]
-    days = _read(sheet, name, window, (full, codes), needed=False, sample=False)
+    days = _read(sheet, name, window, (full, codes), sample=False)
     days = _in_utc(sheet, name, (full, codes), days)
     month = np.array([one[1] if one else np.nan for one in found], float)[codes]
     year = np.array([one[0] or np.nan if one else np.nan for one in found], float)[codes]
@@ -88,9 +90,7 @@ def _months(sheet: Sheet, name: str, window: Period) -> tuple[np.ndarray, np.nda
     return np.where(np.isnat(days), counted, days.astype("datetime64[M]")), days
 
 
-def _in_utc(
-    sheet: Sheet, name: str, texts: tuple[list[str], np.ndarray], days: np.ndarray
-) -> np.ndarray:
+def _in_utc(sheet: Sheet, name: str, texts: Texts, days: np.ndarray) -> np.ndarray:
     """A report's day is moved only by a time in its own cell, and an offset that is known."""
     offset = 0
     with suppress(InputError):
@@ -106,14 +106,7 @@ def _year(text: str, window: Period) -> float | None:
     return found[0] if found else None
 
 
-def _read(
-    sheet: Sheet,
-    name: str,
-    period: Period,
-    texts: tuple[list[str], np.ndarray],
-    needed: bool,
-    sample: bool,
-) -> np.ndarray:
+def _read(sheet: Sheet, name: str, period: Period, texts: Texts, sample: bool) -> np.ndarray:
     merged, unique = pd.factorize(np.array([split_stamp(text)[0] for text in texts[0]], object))
     values, codes = list(unique), merged.astype(np.int32)[texts[1]]
     earlier = sheet.settled.setdefault(f"days of {name}", {}) if sheet.layout.piece_bytes else {}
@@ -125,22 +118,26 @@ def _read(
         if len(days) > 1:
             both = " or ".join(_spelt(day) for day in days)
             problem = f"'{value}' could be {both}, and {period.label} does not settle which"
-            raise sheet.error(int(np.argmax(codes == code)), name, problem, _CURE)
+            raise sheet.error(int(np.argmax(codes == code)), name, problem, CURE)
         chosen[value] = days[0] if days else None
     # A later piece of a long table may show that an earlier one was misread.
     for value, day in earlier.items():
         if day and settler.in_sample(value) != [day]:
             problem = f"'{value}' could be {_spelt(day)}, but later dates suggest the other order"
-            raise sheet.error(None, name, problem, _CURE)
+            raise sheet.error(None, name, problem, CURE)
     earlier |= chosen
-
-    def number(value: str) -> float | None:
-        return (day - date(1970, 1, 1)).days if (day := chosen[value]) else None
-
-    what, example = ("month", "2024-03 or March") if name == "month" else ("date", "2024-03-31")
-    found = parsing.parse(sheet, name, (values, codes), number, what, example, needed)
+    found = parse(sheet, name, (values, codes), chosen)
     _report(sheet, name, settler, chosen, codes)
-    return (found * 86_400).astype("timedelta64[s]") + np.datetime64(0, "s")
+    return found
+
+
+def parse(sheet: Sheet, name: str, texts: Texts, days: Mapping[str, date | None]) -> np.ndarray:
+    """Each row's day, given that of each value. A row whose value has none is refused."""
+    epoch = date(1970, 1, 1)
+    seconds = {value: (day - epoch).total_seconds() for value, day in days.items() if day}
+    what, example = ("month", "2024-03 or March") if name == "month" else ("date", "2024-03-31")
+    found = parsing.parse(sheet, name, texts, seconds.get, what, example)
+    return found.astype("timedelta64[s]") + np.datetime64(0, "s")
 
 
 def _report(
@@ -157,15 +154,13 @@ def _report(
         turned = np.array([bool(reason) for reason in reasons])[codes]
         each = pd.array(reasons, "str").take(codes[turned])
         sheet.repair(turned, name, "Day and month exchanged", each)
-    buddhist = [
-        bool(
-            day and re.search(rf"{day.year + BUDDHIST}|[ /.-]{day.year + BUDDHIST - 2500}$", value)
-        )
-        for value, day in chosen.items()
-    ]
-    if any(buddhist):
+    years = {value: day.year + BUDDHIST for value, day in chosen.items() if day}
+    buddhist = {v for v, year in years.items() if re.search(rf"{year}|[ /.-]{year - 2500}$", v)}
+    if buddhist:
         reason = "The year of '{value}' was read as of the Buddhist era"
-        sheet.remark(np.array(buddhist)[codes], name, "Buddhist year", reason)
+        sheet.remark(
+            np.array([v in buddhist for v in chosen])[codes], name, "Buddhist year", reason
+        )
     if settler.inferred:
         mask = np.array([value in settler.inferred for value in chosen])[codes]
         first = list(chosen.values())[codes[np.argmax(mask)]]

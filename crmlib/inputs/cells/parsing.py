@@ -14,6 +14,9 @@ from crmlib.inputs.files.grid import ERROR, Cells
 from crmlib.inputs.tables.headings import plain
 from crmlib.inputs.tables.sheet import Sheet
 
+#: A column's distinct values, and each row's index among them.
+Texts = tuple[list[str], np.ndarray]
+
 #: Categories are put in alphabetical order, unless there are more than this.
 MOST_SORTED = 20_000
 
@@ -36,7 +39,7 @@ def clean(text: str) -> str:
     return re.sub(r"""^=?"(.*)"$|^'(.*?)'?$""", r"\1\2", text).strip()
 
 
-def distinct(sheet: Sheet, name: str) -> tuple[list[str], np.ndarray]:
+def distinct(sheet: Sheet, name: str) -> Texts:
     """A column's distinct values, cleaned and with "" for a blank, and each row's index."""
     values, codes = sheet.cells(name).distinct()
     texts = ("" if (text := clean(value)) in BLANK else text for value in values)
@@ -46,7 +49,7 @@ def distinct(sheet: Sheet, name: str) -> tuple[list[str], np.ndarray]:
 def parse(
     sheet: Sheet,
     name: str,
-    texts: tuple[list[str], np.ndarray],
+    texts: Texts,
     read: Callable[[str], float | None],
     what: str,
     example: str,

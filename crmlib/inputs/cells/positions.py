@@ -52,10 +52,8 @@ def _check_order(sheet: Sheet, north: str, east: str, both: str) -> None:
     if north in sheet and east in sheet:
         texts = [sheet.cells(name).take(first).strings() for name in (north, east)]
     else:
-        north, pairs = (
-            both,
-            pc.extract_regex(sheet.cells(both).take(first).strings(), _DECIMAL_PAIR),
-        )
+        north = both
+        pairs = pc.extract_regex(sheet.cells(both).take(first).strings(), _DECIMAL_PAIR)
         texts = [pairs.field(axis) for axis in _SIDES]
     latitude, longitude = (np.abs(numbers.plain_floats(half)) for half in texts)
     if ((latitude > 90) & (latitude <= 180) & (longitude <= 90)).sum() > max(len(first) / 2, 1):

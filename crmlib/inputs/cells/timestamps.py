@@ -30,7 +30,7 @@ def read(sheet: Sheet, name: str, period: Period) -> np.ndarray:
 
     A time of day alone takes its day from the column 'date'.
     """
-    texts = sheet.strings(name)
+    texts = sheet.cells(name).strings()
     local = offsets.of_column(sheet, name)
     if not local and (times := _all_iso(texts)) is not None:
         return times
@@ -84,12 +84,12 @@ def _spelt(sheet: Sheet, name: str, texts: pa.Array, period: Period) -> np.ndarr
     whole = sheet.cells(name)
     try:
         sheet.columns[name] = Cells.of(day.dictionary_encode())
-        days = dates.read(sheet, name, period, needed=False)
+        days = dates.read(sheet, name, period)
         sheet.columns[name] = Cells.of(clock.dictionary_encode())
         seconds = clocks.read(sheet, name, needed=False)
     finally:
         sheet.columns[name] = whole
     if (undated := ~dated & ~np.isnan(seconds)).any():
-        days = np.where(undated, dates.read(sheet, "date", period, needed=False), days)
+        days = np.where(undated, dates.read(sheet, "date", period), days)
         parsing.require(sheet, "date", undated & np.isnat(days))
     return days.astype(_MOMENT) + np.rint(seconds * 1000).astype("timedelta64[ms]")

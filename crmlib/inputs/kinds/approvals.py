@@ -2,14 +2,14 @@
 
 import re
 from collections.abc import Sequence
-from datetime import date
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from crmlib.inputs.cells import airframes, parsing
+from crmlib.inputs.cells import airframes, dates, parsing
 from crmlib.inputs.cells.date_spellings import CERTAIN, DAY_FIRST, MONTH_FIRST, readings
+from crmlib.inputs.cells.parsing import Texts
 from crmlib.inputs.edition.source import InputFile
 from crmlib.inputs.period import Period
 from crmlib.inputs.tables.layouts import APPROVALS
@@ -71,9 +71,10 @@ def _approvals(sheet: Sheet) -> dict[str, Any]:
         reason = "'{value}' is before the day of approval"
         sheet.refuse(days[name] < days["approval_date"], name, "Impossible date", reason)
     ended = _says(sheet, "status", _ENDED)
-    unclear = ~ended & ~_says(sheet, "status", re.compile(f"{_HELD.pattern}|"))
+    unclear = ~ended & ~_says(sheet, "status", f"{_HELD.pattern}|")
     reason = "'{value}' is not a status such as Approved, Withdrawn or Expired"
     sheet.refuse(unclear, "status", "Unknown status", reason)
+    expired = _says(sheet, "status", "EXPIRED|INACTIVE") & ~np.isnat(days["expiry_date"])
     exempt = _says(sheet, "exempt", _EXEMPT)
     reason = "'{value}' does not say Yes or No to its being a State aircraft"
     sheet.refuse(~exempt & ~_says(sheet, "exempt", _CIVIL), "exempt", "Unknown status", reason)
@@ -85,20 +86,14 @@ def _approvals(sheet: Sheet) -> dict[str, Any]:
         "operator": parsing.text(sheet, "operator"),
         "aircraft_type": parsing.names(sheet, "aircraft_type"),
         **days,
-        "void": ended
-        & np.isnat(days["withdrawal_date"])
-        & ~_says_expired(sheet, days["expiry_date"]),
+        "void": ended & np.isnat(days["withdrawal_date"]) & ~expired,
         "exempt": exempt,
     }
 
 
-def _says(sheet: Sheet, name: str, words: re.Pattern[str]) -> np.ndarray:
+def _says(sheet: Sheet, name: str, words: re.Pattern[str] | str) -> np.ndarray:
     values, codes = parsing.distinct(sheet, name)
-    return np.array([bool(words.fullmatch(value)) for value in values], bool)[codes]
-
-
-def _says_expired(sheet: Sheet, expires: np.ndarray) -> np.ndarray:
-    return _says(sheet, "status", re.compile("EXPIRED|INACTIVE")) & ~np.isnat(expires)
+    return np.array([bool(re.fullmatch(words, value)) for value in values], bool)[codes]
 
 
 def _addresses(sheet: Sheet) -> pd.Categorical:
@@ -120,25 +115,11 @@ def _days(sheet: Sheet) -> dict[str, np.ndarray]:
         texts[name] = ["" if _NO_DATE.fullmatch(value) else value for value in values], codes
     options = {value: readings(value) for values, _ in texts.values() for value in values}
     order = sheet.file.source.date_order or _order(sheet, texts, options)
-
-    def number(value: str) -> float | None:
-        day = options[value].get(CERTAIN) or options[value].get(order)
-        return (day - date(1970, 1, 1)).days * 86_400 if day else None
-
-    seconds = {
-        name: parsing.parse(sheet, name, texts[name], number, "date", "2024-03-31")
-        for name in _DATES
-    }
-    return {
-        name: one.astype("timedelta64[s]") + np.datetime64(0, "s") for name, one in seconds.items()
-    }
+    days = {value: found.get(CERTAIN) or found.get(order) for value, found in options.items()}
+    return {name: dates.parse(sheet, name, texts[name], days) for name in _DATES}
 
 
-def _order(
-    sheet: Sheet,
-    texts: dict[str, tuple[list[str], np.ndarray]],
-    options: dict[str, dict[str, date]],
-) -> str:
+def _order(sheet: Sheet, texts: dict[str, Texts], options: dict[str, dates.Readings]) -> str:
     """The order that a heading states, or else the one that more of the dates can be read in."""
     headings = " ".join(map(sheet.heading, _DATES)).casefold()
     for order, form in ((DAY_FIRST, r"\bdd?\W?mm"), (MONTH_FIRST, r"\bmm?\W?dd\W?yy")):
@@ -151,9 +132,5 @@ def _order(
         for code, value in enumerate(values):
             if options[value].get(DAY_FIRST) != options[value].get(MONTH_FIRST):
                 problem = f"the other dates do not settle whether '{value}' starts with its day"
-                cure = (
-                    "Give this input 'date_order: day-first' or 'date_order: month-first' in the "
-                    "edition."
-                )
-                raise sheet.error(int(np.argmax(codes == code)), name, problem, cure)
+                raise sheet.error(int(np.argmax(codes == code)), name, problem, dates.CURE)
     return DAY_FIRST

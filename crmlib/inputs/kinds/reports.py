@@ -134,10 +134,8 @@ def read_height_deviations(files: Sequence[InputFile], period: Period) -> Table:
         sheet.refuse_unrecognised(_TELLTALES)
         report = _report(sheet, period, dated="date" in sheet or "month" in sheet)
         deviation, expected = _deviation_ft(sheet, report["expected_level"])
-        duration, stated = (
-            _duration_s(sheet),
-            numbers.read(sheet, "levels_crossed", 0, 30, whole=True),
-        )
+        duration = _duration_s(sheet)
+        stated = numbers.read(sheet, "levels_crossed", 0, 30, whole=True)
         crossed = np.nan_to_num(stated)
         nil &= (np.nan_to_num(deviation) == 0) & (np.nan_to_num(duration) == 0) & (crossed == 0)
         cause = pd.Series(report["cause"]).astype("string").fillna("")

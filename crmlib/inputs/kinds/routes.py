@@ -9,10 +9,10 @@ import pandas as pd
 
 from crmlib.inputs.cells import numbers, parsing, positions
 from crmlib.inputs.edition.source import InputFile, xplane_format
-from crmlib.inputs.kinds.segments import SAME_PLACE_NM, chained
+from crmlib.inputs.kinds.segments import SAME_PLACE_NM, chained, misplaced
 from crmlib.inputs.kinds.xplane import read_airways
 from crmlib.inputs.period import Period
-from crmlib.inputs.tables.duplicates import once_each, row_error, where
+from crmlib.inputs.tables.duplicates import once_each, row_error
 from crmlib.inputs.tables.layouts import ROUTES
 from crmlib.inputs.tables.ledger import Table, entries
 from crmlib.inputs.tables.sheet import Sheet
@@ -94,25 +94,17 @@ def _fixes(sheet: Sheet) -> dict[str, Any]:
 
 
 def _vectors(fixes: pd.DataFrame) -> np.ndarray:
-    north, east = (
-        np.radians(fixes["latitude"].to_numpy()),
-        np.radians(fixes["longitude"].to_numpy()),
-    )
-    return np.column_stack(
-        [np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)]
-    )
+    north, east = np.radians(fixes[["latitude", "longitude"]].to_numpy(float)).T
+    level = np.cos(north)
+    return np.column_stack([level * np.cos(east), level * np.sin(east), np.sin(north)])
 
 
 def _check_positions(frame: pd.DataFrame) -> None:
     first = frame.drop_duplicates("fix").set_index("fix").loc[frame["fix"]]
     apart_nm = np.linalg.norm(_vectors(frame) - _vectors(first), axis=1) * _NM_PER_RADIAN
     for index in np.flatnonzero(apart_nm > SAME_PLACE_NM)[:1]:
-        row = frame.iloc[index]
-        problem = (
-            f"fix {row['fix']} is {apart_nm[index]:,.0f} NM from its position in "
-            f"{where(first.iloc[index])}"
-        )
-        raise row_error(row, problem, "Correct one position, or rename one of the two fixes.")
+        row, cure = frame.iloc[index], "Correct one position, or rename one of the two fixes."
+        raise row_error(row, misplaced(row["fix"], apart_nm[index], first.iloc[index]), cure)
 
 
 def _doubles_back(points: np.ndarray) -> bool:

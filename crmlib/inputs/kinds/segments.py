@@ -46,6 +46,10 @@ def apart_nm(one: Place, other: Place) -> float:
     return 120 * math.degrees(math.asin(min(chord, 1)))
 
 
+def misplaced(fix: str, distance_nm: float, row: pd.Series) -> str:
+    return f"fix {fix} is {distance_nm:,.0f} NM from its position in {where(row)}"
+
+
 def chained(segments: pd.DataFrame, listed: pd.DataFrame) -> pd.DataFrame:
     """Each route's fixes in order. Routes and fixes that are already `listed` keep their names."""
     known: dict[str, list[Place]] = defaultdict(list)
@@ -109,8 +113,6 @@ def _check_joints(
     for one, other, *_ in (some for some in ends.values() if some[1:]):
         ((before, first),), ((after, second),) = links[one].items(), links[other].items()
         if typed[second] and apart_nm(places[before], places[after]) < _SAME_REGION_NM:
-            problem = (
-                f"fix {bare(one)} is {apart_nm(places[one], places[other]):,.0f} NM from its "
-                f"position in {where(segments.iloc[min(first, second)])}"
-            )
+            distance_nm = apart_nm(places[one], places[other])
+            problem = misplaced(bare(one), distance_nm, segments.iloc[min(first, second)])
             raise row_error(segments.iloc[max(first, second)], problem, "Correct one position.")

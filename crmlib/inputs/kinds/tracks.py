@@ -185,8 +185,6 @@ def _on_levels_in_metres(values: np.ndarray) -> bool:
         return float(np.mean(on_level & (altitude_ft > lowest_ft) & (altitude_ft < _HIGHEST_FT)))
 
     # A light aircraft's 7000 ft would be on FL230 in metres.
-    as_feet, as_metres = (
-        share_on_levels(values, 10_000),
-        share_on_levels(values * _FEET_PER["m"], 25_000),
-    )
+    as_feet = share_on_levels(values, 10_000)
+    as_metres = share_on_levels(values * _FEET_PER["m"], 25_000)
     return as_metres > 0.2 and as_metres > 2 * as_feet

@@ -65,7 +65,7 @@ def _flights(sheet: Sheet, period: Period, scope: tuple[int, int] | None) -> dic
 
 
 def _days(sheet: Sheet, period: Period) -> np.ndarray:
-    days = dates.read(sheet, "date", period, needed=False)
+    days = dates.read(sheet, "date", period)
     stamped = dates.of_stamps(sheet, "entry_time", period)
     if "date" not in sheet and len(sheet) and np.isnat(stamped).all():
         problem = "there is no column for 'date', and the entry times do not give it"

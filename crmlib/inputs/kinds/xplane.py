@@ -11,9 +11,9 @@ from crmlib.errors import InputError
 from crmlib.inputs.edition.source import InputFile, xplane_format
 from crmlib.inputs.files import archives, decoding
 from crmlib.inputs.files.grid import Limits
-from crmlib.inputs.tables import ledger
+from crmlib.inputs.tables.duplicates import row_error
 from crmlib.inputs.tables.layouts import ROUTES
-from crmlib.inputs.tables.ledger import Ledger, Table
+from crmlib.inputs.tables.ledger import FILES, SET_ASIDE, Ledger, Table, listing
 
 _ENDS = [end + name for end in ("", "to_") for name in ("fix", "latitude", "longitude")]
 _NUMBER = r"[-+]?\d+(?:\.\d*)?"
@@ -65,16 +65,11 @@ def read_airways(files: Sequence[InputFile]) -> Table:
         raise InputError(read[0].name, None, f"this file has {read[0].kind}, but no routes", cure)
     frame = pd.DataFrame(found, columns=["route", *_ENDS, "file", "sheet", "row"])
     frame = frame.astype({name: float for name in _ENDS if "fix" not in name})
-    wrong = (frame[_ENDS[1::3]].abs() > 90).any(axis=1) | (frame[_ENDS[2::3]].abs() > 180).any(
-        axis=1
-    )
-    for row in frame[wrong].head(1).itertuples():
-        raise InputError(
-            row.file, f"row {row.row}", "a position is impossible", "Correct the line."
-        )
+    impossible = (frame[_ENDS[1::3]].abs() > 90).join(frame[_ENDS[2::3]].abs() > 180).any(axis=1)
+    if impossible.any():
+        raise row_error(frame[impossible].iloc[0], "a position is impossible", "Correct the line.")
     listed = [(file.name, "", None, file.sha256, len(file.lines)) for file in read]
-    account = Ledger(ledger.stack([pd.DataFrame(listed, columns=list(ledger.FILES))], ledger.FILES))
-    return Table(frame, account.extended([pd.DataFrame(lost, columns=list(ledger.SET_ASIDE))]))
+    return Table(frame, Ledger(listing(listed, FILES)).extended([listing(lost, SET_ASIDE)]))
 
 
 def _read(file: InputFile) -> _File:

@@ -59,7 +59,6 @@ def once_across_files(table: Table) -> Table:
 def _without(table: Table, repeat: pd.Series) -> Table:
     if not repeat.any():
         return table
-    listed = entries(
-        table.frame[repeat], "Duplicate", "", "", "An earlier row says the same", False
-    )
+    reason = "An earlier row says the same"
+    listed = entries(table.frame[repeat], "Duplicate", "", "", reason, unusable=False)
     return Table(table.frame[~repeat].reset_index(drop=True), table.ledger.extended([listed]))

@@ -86,7 +86,7 @@ def _recognise(
     mapped: Mapping[tuple[str, ...], str],
 ) -> Header:
     header = Header(top, end, [" ".join(texts[0].split()) for texts in choices])
-    matches: list[tuple[Match, int]] = []
+    matches: list[tuple[int, int, str]] = []
     unnumbered: Counter[tuple[str, bool]] = Counter()
     for position, texts in enumerate(choices):
         for text in filter(None, texts):
@@ -97,16 +97,16 @@ def _recognise(
                     # Each fix may have its time twice, in UTC and in local time.
                     unnumbered[group := (name, bool(zones.of_heading(text)))] += 1
                     name = f"{name[:-1]}{unnumbered[group]}"
-                matches.append((Match(name, match.rank, unit_of(texts[0])), position))
+                matches.append((match.rank, position, name))
                 break
     ranks: dict[str, int] = {}
-    for match, position in sorted(matches, key=lambda pair: pair[0].rank):
+    for rank, position, name in sorted(matches):
         # In a table of segments, a heading's second use is for the far end.
-        if ranks.get(match.name) == match.rank and layout.column(f"to_{match.name}"):
-            match = Match(f"to_{match.name}", match.rank, match.unit)
-        if match.name not in ranks:
-            ranks[match.name] = match.rank
-            header.positions[match.name], header.units[match.name] = position, match.unit
-        elif ranks[match.name] == match.rank:
-            header.clashes.append((match.name, header.positions[match.name], position))
+        if ranks.get(name) == rank and layout.column(f"to_{name}"):
+            name = f"to_{name}"
+        if name not in ranks:
+            ranks[name] = rank
+            header.positions[name], header.units[name] = position, unit_of(choices[position][0])
+        elif ranks[name] == rank:
+            header.clashes.append((name, header.positions[name], position))
     return header

@@ -86,7 +86,6 @@ class Match:
 
     name: str
     rank: int
-    unit: str | None = None
 
 
 @dataclass(frozen=True)
@@ -137,7 +136,7 @@ class Layout:
             plain = tuple(w for w in every if _UNITS.get(w) != unit) if unit else every
             for tokens in (every, plain):
                 if found := self._look_up(tokens):
-                    return Match(found.name, 2 * found.rank + penalty, unit)
+                    return Match(found.name, 2 * found.rank + penalty)
         return None
 
     def _look_up(self, tokens: tuple[str, ...]) -> Match | None:

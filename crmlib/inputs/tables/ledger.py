@@ -41,6 +41,11 @@ def stack(frames: Iterable[pd.DataFrame], columns: dict[str, str]) -> pd.DataFra
     return pd.concat(filled, ignore_index=True) if filled else _empty(columns)
 
 
+def listing(rows: Iterable[Iterable[Any]], columns: dict[str, str]) -> pd.DataFrame:
+    """Rows as a frame with these columns and types."""
+    return stack([pd.DataFrame(rows, columns=list(columns))], columns)
+
+
 def tallied(set_aside: pd.DataFrame) -> pd.DataFrame:
     """How many rows are alike. The `value` is the date of those outside the period, or blank."""
     dated = (set_aside["kind"] == OUTSIDE).to_numpy()
@@ -138,7 +143,7 @@ class Table:
 
 
 def entries(
-    rows: pd.DataFrame, kind: str, column: Any, value: Any, reason: Any, unusable: Any = True
+    rows: pd.DataFrame, kind: str, column: Any, value: Any, reason: Any, *, unusable: Any = True
 ) -> pd.DataFrame:
     """Ledger entries for some rows of a table. Each detail is one value, or one for each row."""
     places = rows[["file", "sheet", "row"]]

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-import pyarrow as pa
 
 from crmlib.errors import InputError
 from crmlib.inputs.edition.source import InputFile
@@ -57,9 +56,6 @@ class Sheet:
     def cells(self, name: str) -> Cells:
         """A column; blank if the sheet does not have it."""
         return self.columns[name] if name in self else Cells.blank(len(self))
-
-    def strings(self, name: str) -> pa.Array:
-        return self.cells(name).strings()
 
     def heading(self, name: str) -> str:
         return self.header.headings[self.header.positions[name]] if name in self else name

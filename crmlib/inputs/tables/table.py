@@ -3,7 +3,6 @@
 import hashlib
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -15,10 +14,10 @@ from crmlib.inputs.edition.source import InputFile
 from crmlib.inputs.files import decoding
 from crmlib.inputs.files.grid import HEAD_ROWS, MAX_COLUMNS, Cells, Limits, Notes
 from crmlib.inputs.files.opening import Opener
-from crmlib.inputs.tables import layouts, ledger
+from crmlib.inputs.tables import layouts
 from crmlib.inputs.tables.header import Header, find_header
 from crmlib.inputs.tables.headings import Layout
-from crmlib.inputs.tables.ledger import Ledger, Table
+from crmlib.inputs.tables.ledger import FILES, PASSED_OVER, Ledger, Table, listing
 from crmlib.inputs.tables.sheet import Sheet
 from crmlib.inputs.tables.sheet_choice import data_sheets
 from crmlib.inputs.tables.sheet_rows import data_rows
@@ -37,7 +36,7 @@ def read_table(
     With a `sink`, no row is kept: the table's frame is empty, and its ledger sets none aside.
     """
     frames, set_aside, repairs = [], [], []
-    listed: list[_Read] = []
+    listed: list[dict[str, Any]] = []  # Each sheet, over all its pieces.
     notes: Notes = []
     rows = 0
     sheets = (found for file in files for found in _sheets(file, layout, notes))
@@ -46,11 +45,12 @@ def read_table(
         for digest, sheet in coming:
             Limits(sheet.file.name, layout.max_rows).check_rows(rows := rows + len(sheet))
             frame = _frame(sheet, convert)
-            firs = set(frame["fir"].dropna().unique() if "fir" in frame else [])
             if not sheet.follows:
-                listed.append(_Read(sheet.file, sheet.name, digest))
-            listed[-1].firs |= firs
-            listed[-1].rows += len(sheet)
+                firs = set[str]()
+                listed.append({"file": sheet.file.name, "sheet": sheet.name, "rows": 0})
+            firs.update(frame["fir"].dropna().unique() if "fir" in frame else [])
+            listed[-1].update(fir=", ".join(sorted(firs)) or sheet.file.source.fir, sha256=digest)
+            listed[-1]["rows"] += len(sheet)
             refused = [
                 entries.assign(unusable=entries["unusable"] & ~sheet.out_of_scope[entries["index"]])
                 for entries in sheet.set_aside
@@ -66,24 +66,8 @@ def read_table(
         header = Header(0, 0, [""], dict.fromkeys(blank, 0))
         nothing = Sheet(InputFile.at("none"), "", layout, header, blank, np.zeros(0, np.int32))
         frames.append(_frame(nothing, convert))
-    received = _listing([one.listed() for one in listed], ledger.FILES)
-    account = Ledger(received, _listing(notes, ledger.PASSED_OVER))
+    account = Ledger(listing(listed, FILES), listing(notes, PASSED_OVER))
     return Table(joined(frames), account.extended(set_aside, repairs))
-
-
-@dataclass
-class _Read:
-    """A sheet, over all its pieces."""
-
-    file: InputFile
-    sheet: str
-    sha256: str
-    firs: set[str] = field(default_factory=set)
-    rows: int = 0
-
-    def listed(self) -> tuple[str, str, str | None, str, int]:
-        fir = ", ".join(sorted(self.firs)) or self.file.source.fir
-        return self.file.name, self.sheet, fir, self.sha256, self.rows
 
 
 def _sheets(file: InputFile, layout: Layout, notes: Notes) -> Iterator[tuple[str, Sheet]]:
@@ -113,10 +97,6 @@ def _frame(sheet: Sheet, convert: Convert) -> pd.DataFrame:
     }
     frame = pd.DataFrame({**convert(sheet), **origin}, copy=False)
     return frame[~sheet.refused].reset_index(drop=True) if sheet.refused.any() else frame
-
-
-def _listing(rows: Sequence[tuple[Any, ...]], columns: dict[str, str]) -> pd.DataFrame:
-    return ledger.stack([pd.DataFrame(rows, columns=list(columns))], columns)
 
 
 def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:

@@ -20,7 +20,7 @@ _CRUISE_KT, _TOO_LOW_TO_CRUISE = 350, 125
 
 
 class Account:
-    """The ledger entries that screening makes. `rows` are positions in the frame."""
+    """The ledger entries that screening makes. `rows` are the frame's, indexed from 0."""
 
     def __init__(self, frame: pd.DataFrame) -> None:
         self.places = frame[["file", "sheet", "row"]]
@@ -32,11 +32,11 @@ class Account:
         """Set rows aside. The note is kind, column, value and reason."""
         self.used[rows] = False
         if len(rows):
-            self.set_aside.append(self._entries(rows, note, unusable))
+            self.set_aside.append(entries(self.places.iloc[rows], *note, unusable=unusable))
 
     def repair(self, rows: np.ndarray, *note: Any) -> None:
         if len(rows):
-            self._repairs.append(self._entries(rows, note, False))
+            self._repairs.append(entries(self.places.iloc[rows], *note))
 
     @property
     def repairs(self) -> list[pd.DataFrame]:
@@ -47,10 +47,6 @@ class Account:
         """Each row as 'row 12 of file, sheet X'."""
         file, sheet, row = (column.astype("str") for _, column in self.places.iloc[rows].items())
         return ("row " + row + " of " + file + (", sheet " + sheet).where(sheet != "", "")).array
-
-    def _entries(self, rows: np.ndarray, note: tuple[Any, ...], unusable: Any) -> pd.DataFrame:
-        kind, column, value, reason = note
-        return entries(self.places.iloc[rows].set_axis(rows), kind, column, value, reason, unusable)
 
 
 @dataclass

@@ -28,6 +28,6 @@ def test_the_list_names_each_row_and_holds_no_formula(tmp_path):
 def test_a_very_long_list_folds_runs_that_are_out_of_scope(tmp_path):
     rows = pd.DataFrame({"file": "a.csv", "sheet": "", "row": range(2, 60_002)})
     lost = rows["row"].isin([10, 11])
-    ledger = Ledger().extended([entries(rows, "Low", "Level", "100", "Too low", lost)])
+    ledger = Ledger().extended([entries(rows, "Low", "Level", "100", "Too low", unusable=lost)])
     lines = written(tmp_path / "aside.csv", {"tracks": ledger})
     assert [line["Row"] for line in lines] == ["2 to 9", "10", "11", "12 to 60001"]
