@@ -15,6 +15,7 @@ from numpy.typing import NDArray
 from crmlib.models.units import LEVEL_SPACING_FT
 from crmlib.traffic.arrays import batches, first_from, order_within, runs
 from crmlib.traffic.geodesy import EARTH_RADIUS_NM, between, distance_nm, unit_vectors
+from crmlib.traffic.network import Network
 from crmlib.traffic.sample import cruising_level
 
 Indices = NDArray[np.intp]
@@ -44,7 +45,7 @@ def spread(counts: Indices) -> tuple[Indices, Indices]:
     return group, np.arange(len(group)) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
-def near_segments(segments: pd.DataFrame, radius_nm: float) -> pd.DataFrame:
+def near_segments(network: Network, radius_nm: float) -> pd.DataFrame:
     """The pairs of different segments that come within the radius, each pair once.
 
     The columns are the two segments, `one` and `other`, and the stretch of each that is near, in
@@ -52,9 +53,9 @@ def near_segments(segments: pd.DataFrame, radius_nm: float) -> pd.DataFrame:
     """
     from scipy.spatial import KDTree
 
-    counts = np.ceil(segments["length_nm"].to_numpy(float) / _STRETCH_NM).astype(np.intp)
+    counts = np.ceil(network.segments["length_nm"].to_numpy(float) / _STRETCH_NM).astype(np.intp)
     segment, part = spread(counts)
-    a, b = (unit_vectors(segments[f"lat_{end}"], segments[f"lon_{end}"]) for end in "ab")
+    a, b = network.ends
     middles = between(a[segment], b[segment], (part + 0.5) / counts[segment]) * EARTH_RADIUS_NM
     close = KDTree(middles).query_pairs(radius_nm + _STRETCH_NM, output_type="ndarray")
     close = close[segment[close[:, 0]] != segment[close[:, 1]]]
@@ -94,13 +95,12 @@ class Lanes:
                 "shortest_s": np.minimum.reduceat(self._duration_s, first),
                 "longest_s": np.maximum.reduceat(self._duration_s, first),
             }
-        )
+        ).assign(enters=0.0, leaves=1.0)
 
     def sharing(self) -> Iterator[tuple[Indices, Indices]]:
         """Batches of legs that may be on one segment at one time."""
-        lanes = self._lanes.assign(enters=0.0, leaves=1.0)
-        lanes_above = lanes.assign(level=lanes["level"] - LEVEL_STEP)
-        yield from self._search(lanes.merge(lanes_above, on=["segment", "level"]))
+        above = self._lanes.assign(level=self._lanes["level"] - LEVEL_STEP)
+        yield from self._search(self._lanes.merge(above, on=["segment", "level"]))
 
     def on_one_level(self) -> Iterator[tuple[Indices, Indices]]:
         """Batches of legs on one segment and level that may overtake, or meet head-on."""
@@ -114,8 +114,7 @@ class Lanes:
         del latest
         count = follower - first
         yield from _in_batches(self._rows[runs(first, count)], self._rows[follower].repeat(count))
-        lanes = self._lanes.assign(enters=0.0, leaves=1.0)
-        forward = lanes["forward"]
+        lanes, forward = self._lanes, self._lanes["forward"]
         yield from self._search(lanes[forward].merge(lanes[~forward], on=["segment", "level"]))
 
     def meeting(self, near: pd.DataFrame) -> Iterator[tuple[Indices, Indices]]:

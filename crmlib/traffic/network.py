@@ -4,15 +4,12 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import compress, pairwise
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from crmlib.inputs.tables.ledger import Table
 from crmlib.traffic.geodesy import Floats, distance_nm, track_offsets_nm, unit_vectors
-
-if TYPE_CHECKING:
-    from crmlib.inputs.tables.ledger import Table
 
 #: The route of a leg that follows none.
 DIRECT = "DCT"
@@ -35,7 +32,7 @@ class Network:
     wanted: dict[str, set[str]] = field(default_factory=dict)
 
     @classmethod
-    def from_table(cls, routes: "Table") -> "Network":
+    def from_table(cls, routes: Table) -> "Network":
         """The network of a routes file."""
         frame = routes.frame
         return replace(cls.from_frame(frame), offered=frozenset(frame["route"][frame["offered"]]))
@@ -131,6 +128,12 @@ class Network:
         frame["length_nm"] = distance_nm(*ends.T)
         frame["routes"] = [tuple(dict.fromkeys(routes)) for routes in users.values()]
         return frame
+
+    @cached_property
+    def ends(self) -> Floats:
+        """Every segment's fix_a, and every segment's fix_b, as unit vectors."""
+        segments = self.segments
+        return np.stack([unit_vectors(segments[f"lat_{e}"], segments[f"lon_{e}"]) for e in "ab"])
 
     @cached_property
     def _positions(self) -> dict[str, tuple[float, float]]:

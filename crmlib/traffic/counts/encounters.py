@@ -4,13 +4,15 @@ Crossing time and passings both start here, for traffic samples and for tracks.
 """
 
 from collections.abc import Iterator
-from weakref import WeakKeyDictionary
+from itertools import chain
 
 import numpy as np
 import pandas as pd
 
 from crmlib.traffic.geodesy import EARTH_RADIUS_NM, Floats, between, positions, unit_vectors
+from crmlib.traffic.memory import remembered
 from crmlib.traffic.neighbours import Indices, Lanes, near_legs, near_segments, near_track_legs
+from crmlib.traffic.network import Network
 from crmlib.traffic.sample import Traffic, cruising_level
 
 #: Sh: aircraft within this horizontal distance of each other are proximate.
@@ -23,19 +25,16 @@ SAME_TRACK_DEG = 5.0
 SAME_TIME_S = 1e-5
 SAME_PLACE_NM = 1e-6
 
-_lanes: WeakKeyDictionary[Traffic, Lanes] = WeakKeyDictionary()
-_found: WeakKeyDictionary[Traffic, dict[float, pd.DataFrame]] = WeakKeyDictionary()
 
-
+@remembered
 def lanes_of(traffic: Traffic) -> Lanes:
     """The sample's legs in searchable order, sorted once for all estimators."""
-    if traffic not in _lanes:
-        _lanes[traffic] = Lanes(traffic.legs)
-    return _lanes[traffic]
+    return Lanes(traffic.legs)
 
 
-def encounters(traffic: Traffic, radius_nm: float = RADIUS_NM) -> pd.DataFrame:
-    """One row for each two legs, 1000 ft apart, that come within the radius at one time.
+@remembered
+def encounters(traffic: Traffic) -> pd.DataFrame:
+    """One row for each two legs, 1000 ft apart, that come within Sh at one time.
 
     Legs of a sample that share a segment are left out: their order alone tells if they pass.
 
@@ -49,15 +48,11 @@ def encounters(traffic: Traffic, radius_nm: float = RADIUS_NM) -> pd.DataFrame:
         Where the upper aircraft then is, from the lower, along and across the line midway
         between their tracks. It moves steadily from the one place to the other.
     close_s, latitude, longitude
-        How long they are within the radius, and where.
+        How long they are within Sh, and where.
     """
-    known = _found.setdefault(traffic, {})
-    if radius_nm not in known:
-        nobody = np.empty(0, dtype=np.intp)
-        batches = [_measure(traffic, nobody, nobody, radius_nm)]
-        batches += [_measure(traffic, *pair, radius_nm) for pair in _candidates(traffic, radius_nm)]
-        known[radius_nm] = pd.concat(batches, ignore_index=True)
-    return known[radius_nm]
+    nobody = np.empty(0, dtype=np.intp)
+    batches = [_measure(traffic, *pair) for pair in chain([(nobody, nobody)], _candidates(traffic))]
+    return pd.concat(batches, ignore_index=True)
 
 
 def on_one_track(angle_deg: Floats) -> np.ndarray:
@@ -65,37 +60,35 @@ def on_one_track(angle_deg: Floats) -> np.ndarray:
     return (angle_deg < SAME_TRACK_DEG) | (angle_deg > 180 - SAME_TRACK_DEG)
 
 
-def _candidates(traffic: Traffic, radius_nm: float) -> Iterator[tuple[Indices, Indices]]:
+def _candidates(traffic: Traffic) -> Iterator[tuple[Indices, Indices]]:
     if traffic.kind == "tracks":
-        yield from near_track_legs(traffic.legs, radius_nm)
+        yield from near_track_legs(traffic.legs, RADIUS_NM)
     elif traffic.network is not None and len(traffic.legs):
-        segments = traffic.network.segments
-        if traffic.network.direct:
-            yield from _off_routes(traffic.legs, segments, radius_nm)
+        network = traffic.network
+        if network.direct:
+            yield from _off_routes(traffic.legs, network)
         else:
-            near = near_segments(segments, radius_nm)
-            joined = _end_to_end(segments, near["one"].to_numpy(), near["other"].to_numpy())
+            near = near_segments(network, RADIUS_NM)
+            joined = _end_to_end(network, near["one"].to_numpy(), near["other"].to_numpy())
             yield from lanes_of(traffic).meeting(near[~joined])
 
 
-def _off_routes(
-    legs: pd.DataFrame, segments: pd.DataFrame, radius_nm: float
-) -> Iterator[tuple[Indices, Indices]]:
+def _off_routes(legs: pd.DataFrame, network: Network) -> Iterator[tuple[Indices, Indices]]:
     """Where each flight may have segments of its own, legs are searched as those of tracks are."""
     segment, forward = legs["segment"].to_numpy(), legs["forward"].to_numpy()
     placed = legs[["start_s", "end_s"]].assign(level=cruising_level(legs["level"].to_numpy()))
     for axis in ("lat", "lon"):
-        a, b = (segments[f"{axis}_{end}"].to_numpy()[segment] for end in "ab")
+        a, b = (network.segments[f"{axis}_{end}"].to_numpy()[segment] for end in "ab")
         placed[f"{axis}_start"], placed[f"{axis}_end"] = np.where(forward, (a, b), (b, a))
-    for lower, upper in near_legs(placed, radius_nm):
+    for lower, upper in near_legs(placed, RADIUS_NM):
         one, other = np.sort([segment[lower], segment[upper]], axis=0)
-        apart = (one != other) & ~_end_to_end(segments, one, other)
+        apart = (one != other) & ~_end_to_end(network, one, other)
         yield lower[apart], upper[apart]
 
 
-def _end_to_end(segments: pd.DataFrame, one: Indices, other: Indices) -> np.ndarray:
+def _end_to_end(network: Network, one: Indices, other: Indices) -> np.ndarray:
     """Segments of which one carries straight on from the other: no crossing, and none abeam."""
-    a, b = (unit_vectors(segments[f"lat_{end}"], segments[f"lon_{end}"]) for end in "ab")
+    a, b = network.ends
     angle_deg, pole = _midline(_pole(a[one], b[one]), _pole(a[other], b[other]))
     reach = [_ahead_nm(a[one], end, pole) for end in (b[one], a[other], b[other])]
     behind = np.maximum(reach[1], reach[2]) < SAME_PLACE_NM
@@ -103,7 +96,7 @@ def _end_to_end(segments: pd.DataFrame, one: Indices, other: Indices) -> np.ndar
     return on_one_track(angle_deg) & (behind | beyond)
 
 
-def _measure(traffic: Traffic, lower: Indices, upper: Indices, radius_nm: float) -> pd.DataFrame:
+def _measure(traffic: Traffic, lower: Indices, upper: Indices) -> pd.DataFrame:
     flight, day, leg_start_s, leg_end_s = (
         traffic.legs[name].to_numpy() for name in ("flight", "day", "start_s", "end_s")
     )
@@ -118,7 +111,7 @@ def _measure(traffic: Traffic, lower: Indices, upper: Indices, radius_nm: float)
     ends = ((own_start, other_start), (own_end, other_end))
     ahead = [_ahead_nm(own, other, pole) for own, other in ends]
     right = [dot(own - other, pole) * EARTH_RADIUS_NM for own, other in ends]
-    enters, leaves = _within(ahead, right, radius_nm)
+    enters, leaves = _within(ahead, right)
     close = leaves > enters
     latitude, longitude = positions(
         between(own_start[close], own_end[close], (enters + leaves)[close] / 2)
@@ -154,8 +147,7 @@ def _motion(
         a, b = (unit_vectors(column(f"lat_{e}"), column(f"lon_{e}")) for e in ("start", "end"))
         pole = pole_of_track(column("lat_start"), column("lon_start"), column("track_deg"))
     else:
-        segments = traffic.network.segments
-        ends = np.stack([unit_vectors(segments[f"lat_{e}"], segments[f"lon_{e}"]) for e in "ab"])
+        ends = traffic.network.ends
         segment, forward = column("segment"), column("forward").astype(np.intp)
         a, b = ends[1 - forward, segment], ends[forward, segment]
         pole = _pole(a, b)
@@ -190,13 +182,13 @@ def _ahead_nm(own: Floats, other: Floats, pole: Floats) -> Floats:
     return np.arctan2(dot(np.cross(own, other), pole), level) * EARTH_RADIUS_NM
 
 
-def _within(ahead: list[Floats], right: list[Floats], radius_nm: float) -> tuple[Floats, Floats]:
+def _within(ahead: list[Floats], right: list[Floats]) -> tuple[Floats, Floats]:
     """The fractions of a straight relative path at which it enters and leaves the circle."""
     x, y, dx, dy = ahead[0], right[0], ahead[1] - ahead[0], right[1] - right[0]
     # A pair that keeps its distance is given a vanishing speed: then it is always in, or never.
     speed_squared = np.maximum(dx**2 + dy**2, 1e-24)
     nearest = -(x * dx + y * dy) / speed_squared
-    room = nearest**2 + (radius_nm**2 - x**2 - y**2) / speed_squared
+    room = nearest**2 + (RADIUS_NM**2 - x**2 - y**2) / speed_squared
     half = np.sqrt(np.maximum(room, 0))
     return np.clip(nearest - half, 0, 1), np.clip(nearest + half, 0, 1)
 

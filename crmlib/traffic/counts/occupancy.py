@@ -1,7 +1,6 @@
 """Proximate pairs and passings at the homologous fixes of parallel routes."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,13 +10,12 @@ from crmlib.traffic.arrays import AT_ONCE, batches, codes, first_from, order_wit
 from crmlib.traffic.counts import lines
 from crmlib.traffic.counts.parallels import alignment, find_route_pairs, homologous_fixes
 from crmlib.traffic.counts.same_track import Place, first_name, is_reversed, under_first_names
+from crmlib.traffic.network import Network
 from crmlib.traffic.sample import Traffic, cruising_level
 
 __all__ = ["find_route_pairs", "proximity"]
 
-_DESCRIBED = dict.fromkeys(("route_a", "route_b", "fix_a", "fix_b"), "str") | {
-    "spacing_nm": "float"
-}
+_NAMES = ["route_a", "route_b", "fix_a", "fix_b"]
 #: Times are compared in whole milliseconds, so that a pair exactly a window apart always counts.
 _PER_SECOND, _PER_LANE = 1000, 2**40
 
@@ -34,29 +32,25 @@ def proximity(
     An inner route's flights are in the `passings` of two pairs of fixes, but in `flights` once for
     each line of fixes. Occupancy is Σ 2 × pairs × `lines` / Σ `flights`.
     """
-    network, days = traffic.network, traffic.period.days
-    places = [
-        ((pair.routes[0], fix_a), (pair.routes[1], fix_b), network)
-        for pair in route_pairs
-        if network is not None
-        for fix_a, fix_b in pair.fixes or homologous_fixes(network, *pair.routes, separation_nm)
-    ]
-    by_track: dict[frozenset[Place], Any] = {}
-    for a, b, routes in places:
-        by_track.setdefault(frozenset(first_name(routes, end) for end in (a, b)), (a, b, routes))
+    network, days = traffic.network or Network.empty(), traffic.period.days
+    by_track: dict[frozenset[Place], tuple[Place, Place]] = {}
+    for pair in route_pairs if traffic.network else ():
+        for fix_a, fix_b in pair.fixes or homologous_fixes(network, *pair.routes, separation_nm):
+            a, b = (pair.routes[0], fix_a), (pair.routes[1], fix_b)
+            by_track.setdefault(frozenset(first_name(network, end) for end in (a, b)), (a, b))
     places = [place for tracks, place in by_track.items() if len(tracks) == 2]
-    ends = [(first_name(routes, a), first_name(routes, b)) for a, b, routes in places]
+    ends = [(first_name(network, a), first_name(network, b)) for a, b in places]
     numbers = {end: n for n, end in enumerate(sorted({end for two in ends for end in two}))}
     at_a, at_b = np.array([(numbers[a], numbers[b]) for a, b in ends], np.intp).reshape(-1, 2).T
-    geometry = [alignment(routes, a, b) for a, b, routes in places]
+    geometry = [alignment(network, a, b) for a, b in places]
     aligned = np.array([same_way for same_way, _ in geometry], dtype=bool)
-    aligned ^= np.array([is_reversed(n, a) != is_reversed(n, b) for a, b, n in places], dtype=bool)
+    aligned ^= np.array(
+        [is_reversed(network, a) != is_reversed(network, b) for a, b in places], bool
+    )
     window = round(window_minutes * 60 * _PER_SECOND)
     fix_times = under_first_names(traffic.fix_times, network)
-    place, level = (
-        _place_numbers(fix_times, list(numbers)),
-        cruising_level(fix_times["level"].to_numpy()),
-    )
+    place = _place_numbers(fix_times, list(numbers))
+    level = cruising_level(fix_times["level"].to_numpy())
     passings = np.zeros((len(numbers), days), dtype=np.int64)
     same, opposite = np.zeros((2, 2, len(places) * days))
     for one in np.sort(pd.unique(level)):
@@ -65,15 +59,10 @@ def proximity(
         passings += streams.passings
         same += streams.pairs(at_a, at_b, aligned, window, days)
         opposite += streams.pairs(at_a, at_b, ~aligned, window, days)
-    described = [
-        (a[0], b[0], a[1], b[1], spacing_nm)
-        for (a, b, _), (_, spacing_nm) in zip(places, geometry, strict=True)
-    ]
-    table = pd.DataFrame(described, columns=list(_DESCRIBED)).astype(_DESCRIBED)
+    table = pd.DataFrame([(a[0], b[0], a[1], b[1]) for a, b in places], columns=_NAMES, dtype="str")
+    table["spacing_nm"] = np.array([spacing_nm for _, spacing_nm in geometry], float)
     table = table.take(np.arange(len(places)).repeat(days)).reset_index(drop=True)
-    times, counted = np.zeros(0), np.zeros((0, 2))
-    if network is not None:
-        times, counted = lines.weights(network, [(a, b) for a, b, _ in places], separation_nm)
+    times, counted = lines.weights(network, places, separation_nm)
     return table.assign(
         day=np.tile(np.arange(days), len(places)),
         passings=(passings[at_a] + passings[at_b]).ravel(),
@@ -138,10 +127,9 @@ class _Streams:
                 cell = number[some].repeat(each) * days + self._day[earlier]
                 # A flight that changes from one route to the other is not its own partner.
                 two = self._flight[a] != self._flight[b]
-                for total, values in zip(
-                    totals, (two, abs(self._speed_kt[a] - self._speed_kt[b])), strict=True
-                ):
-                    total += np.bincount(cell, values, len(total))
+                totals[0] += np.bincount(cell, two, totals.shape[1])
+                difference_kt = abs(self._speed_kt[a] - self._speed_kt[b])
+                totals[1] += np.bincount(cell, difference_kt, totals.shape[1])
         return totals
 
 

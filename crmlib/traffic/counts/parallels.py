@@ -1,17 +1,12 @@
 """Which routes run side by side, and which of their fixes are abeam of each other."""
 
-from collections.abc import Callable
 from dataclasses import dataclass, fields
-from functools import wraps
-from typing import Any, TypeVar
-from weakref import WeakKeyDictionary
 
 import numpy as np
 
 from crmlib.traffic.geodesy import EARTH_RADIUS_NM, Floats
+from crmlib.traffic.memory import remembered
 from crmlib.traffic.network import Network
-
-T = TypeVar("T")
 
 #: Routes whose tracks differ by more than this cross or diverge.
 _PARALLEL_DEG = 15.0
@@ -58,20 +53,6 @@ class _Shape:
         seen = (abs(cosine) >= np.cos(np.radians(_PARALLEL_DEG))) & (beyond_nm <= abs(left_nm))
         right_nm = np.where(seen, left_nm * np.sign(cosine), np.inf)
         return right_nm, np.hypot(right_nm, beyond_nm)
-
-
-def _remembered(work: Callable[..., T]) -> Callable[..., T]:
-    """Work that is done once for each network and set of arguments."""
-    known: WeakKeyDictionary[Network, dict[Any, T]] = WeakKeyDictionary()
-
-    @wraps(work)
-    def recall(network: Network, *arguments: Any) -> T:
-        own = known.setdefault(network, {})
-        if arguments not in own:
-            own[arguments] = work(network, *arguments)
-        return own[arguments]
-
-    return recall
 
 
 def find_route_pairs(network: Network, separation_nm: float) -> list[tuple[str, str]]:
@@ -142,14 +123,14 @@ def side_of(network: Network, place: tuple[str, str], other: str, separation_nm:
     return int(np.sign(right_nm)) if _COINCIDENT_NM < abs(right_nm) < _WIDEST * separation_nm else 0
 
 
-@_remembered
+@remembered
 def _right_nm(network: Network, route: str, other: str) -> Floats:
     """How far to the right of each fix another route runs. Infinite where it is not parallel."""
     right_nm, distance_nm = _shape(network, route).beside(_shape(network, other).arcs)
     return right_nm[np.arange(len(right_nm)), distance_nm.argmin(axis=1)]
 
 
-@_remembered
+@remembered
 def _nearest_fixes(
     network: Network, route_a: str, route_b: str
 ) -> list[tuple[tuple[str, str], float, bool]]:
@@ -169,7 +150,7 @@ def _nearest_fixes(
     return found
 
 
-@_remembered
+@remembered
 def _shape(network: Network, route: str) -> _Shape:
     return _Shape(network.vectors(network.routes[route]))
 

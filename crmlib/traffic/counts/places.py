@@ -17,7 +17,7 @@ _ROUTES_NAMED = 2
 def segment_places(network: Network) -> pd.DataFrame:
     """Each segment's place, "AWEST–AMIDL", with the latitude and longitude of its middle."""
     segments = network.segments
-    a, b = (unit_vectors(segments[f"lat_{end}"], segments[f"lon_{end}"]) for end in "ab")
+    a, b = network.ends
     latitude, longitude = positions(between(a, b, 0.5))
     place = segments["fix_a"].astype(str) + "–" + segments["fix_b"].astype(str)
     return pd.DataFrame({"place": place, "latitude": latitude, "longitude": longitude})

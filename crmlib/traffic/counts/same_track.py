@@ -1,13 +1,13 @@
 """Routes that are one track where they pass a fix, whatever they and the fix are called."""
 
 from collections import defaultdict
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
 
 from crmlib.traffic.arrays import codes
 from crmlib.traffic.geodesy import bearing_deg, wrap_degrees
+from crmlib.traffic.memory import remembered
 from crmlib.traffic.network import Network
 
 #: A route and a fix on it.
@@ -18,23 +18,19 @@ _SAME_BEARING_DEG = 0.5
 #: Fixes are at one position if they agree to so many decimals of a degree.
 _DECIMALS = 2
 
-_aliases: WeakKeyDictionary[Network, dict[Place, tuple[Place, bool]]] = WeakKeyDictionary()
 
-
+@remembered
 def aliases(network: Network) -> dict[Place, tuple[Place, bool]]:
     """Each place that is another name for an earlier one: that one, and whether the two routes
     are listed the other way round.
     """
-    if network not in _aliases:
-        at_position = defaultdict(list)
-        for route, fixes in sorted(network.routes.items()):
-            for fix in dict.fromkeys(fixes):
-                position = tuple(round(part, _DECIMALS) for part in network.position(fix))
-                at_position[position].append((route, fix))
-        _aliases[network] = {}
-        for places in (places for places in at_position.values() if len(places) > 1):
-            _aliases[network] |= _among(network, places)
-    return _aliases[network]
+    at_position = defaultdict(list)
+    for route, fixes in sorted(network.routes.items()):
+        for fix in dict.fromkeys(fixes):
+            position = tuple(round(part, _DECIMALS) for part in network.position(fix))
+            at_position[position].append((route, fix))
+    shared = (_among(network, places) for places in at_position.values() if len(places) > 1)
+    return {alias: first for found in shared for alias, first in found.items()}
 
 
 def first_name(network: Network, place: Place) -> Place:

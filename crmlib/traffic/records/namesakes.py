@@ -30,10 +30,8 @@ def namesakes(records: Records, frame: pd.DataFrame) -> tuple[np.ndarray, np.nda
         unsigned = (sign[earlier] < 0) | (sign[later] < 0)
         respelt = (sign[earlier] != sign[later]) & (centre[earlier] != centre[later])
         respelt &= (records.level[earlier] == records.level[later, :1]).any(axis=1)
-        tolerance_s, kept = (
-            np.where(unsigned, _SAME_FLIGHT_S, DESPITE_A_DOUBT_S),
-            unsigned | respelt,
-        )
+        tolerance_s = np.where(unsigned, _SAME_FLIGHT_S, DESPITE_A_DOUBT_S)
+        kept = unsigned | respelt
         found.append((earlier[kept], later[kept], tolerance_s[kept]))
         found.append(_copies(np.flatnonzero((sign < 0) & (mark < 0)), records, frame))
     earlier, later, tolerance_s = map(np.concatenate, zip(*found, strict=True))

@@ -1,6 +1,5 @@
 """Simulated flights as centres would send them: each in its own form, with typical faults."""
 
-import string
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -63,10 +62,6 @@ FORMS = (
     Form(".xlsx", 1, "%d/%m/%Y", "{:02}{:02}", "FL{}"),
     Form(".txt", 2, "%d-%b-%y", "{:02}{:02}Z", "F{}", delimiter=";"),
 )
-
-
-def centre_names(centres: int) -> list[str]:
-    return [f"Centre {letter}" for letter in string.ascii_uppercase[:centres]]
 
 
 def with_centres(flights: pd.DataFrame, network: Network, centres: int) -> pd.DataFrame:

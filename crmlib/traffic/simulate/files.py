@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from io import BytesIO
 from pathlib import Path
+from string import ascii_uppercase
 
 import pandas as pd
 import pyarrow as pa
@@ -16,14 +17,7 @@ from crmlib.inputs.edition.settings import Edition
 from crmlib.inputs.kinds.routes import read_routes
 from crmlib.traffic.network import Network
 from crmlib.traffic.simulate.approvals import simulate_register
-from crmlib.traffic.simulate.centres import (
-    FORMS,
-    Form,
-    as_typed,
-    centre_names,
-    with_centres,
-    with_faults,
-)
+from crmlib.traffic.simulate.centres import FORMS, Form, as_typed, with_centres, with_faults
 from crmlib.traffic.simulate.flights import Airspace, TooBusy, simulate_flights
 from crmlib.traffic.simulate.reports import simulate_reports
 
@@ -68,7 +62,7 @@ def simulated_files(edition: Edition, request: Request) -> dict[str, bytes]:
     centres = min(request.centres, len(airspace.network.routes))
     flights = with_centres(flights, airspace.network, centres)
     rows = with_faults(flights, request.faults, centres, edition.flight_levels[0], request.seed)
-    names, files = centre_names(centres), {}
+    names, files = [f"Centre {letter}" for letter in ascii_uppercase[:centres]], {}
     for centre, name in enumerate(names):
         own, form = rows[rows["centre"] == centre], FORMS[centre % len(FORMS)]
         form = FORMS[0] if form.suffix == ".xlsx" and len(own) > _MOST_WORKBOOK_ROWS else form

@@ -8,8 +8,9 @@ from functools import cached_property, partial
 import numpy as np
 
 from crmlib.models.units import SECONDS_PER_HOUR
+from crmlib.traffic.arrays import runs
 from crmlib.traffic.geodesy import Floats, distance_nm
-from crmlib.traffic.neighbours import Indices, spread
+from crmlib.traffic.neighbours import Indices
 
 #: How far a position may be out, mostly through late time stamps, without being a jump.
 POSITION_SLACK_NM = 1.0
@@ -158,7 +159,6 @@ def _strays(fastest_kt: float, reports: Reports) -> np.ndarray:
 
 def _marked(size: int, after: Indices, last: Indices) -> np.ndarray:
     """A mask of the runs that start after one index and end at another."""
-    run, place = spread(last - after)
     mask = np.zeros(size, dtype=bool)
-    mask[after[run] + 1 + place] = True
+    mask[runs(after + 1, last - after)] = True
     return mask

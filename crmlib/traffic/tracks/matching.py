@@ -4,13 +4,12 @@ The choice is made for a flight's whole way along a segment, not report by repor
 deviation then stays with its route, and does not become a small one from the next.
 """
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 import pandas as pd
 
 from crmlib.traffic.counts.encounters import SAME_TRACK_DEG, dot, pole_of_track
 from crmlib.traffic.geodesy import EARTH_RADIUS_NM, Floats, between, unit_vectors
+from crmlib.traffic.memory import remembered
 from crmlib.traffic.neighbours import Indices, spread, threads
 from crmlib.traffic.network import Network
 
@@ -25,8 +24,6 @@ _STRETCH_NM = 20.0
 _ALIGNED_DEG = 60.0
 _TURN_NM = 1.0
 _BATCH = 100_000
-
-_corridors: "WeakKeyDictionary[Network, Corridors]" = WeakKeyDictionary()
 
 
 def passages(legs: pd.DataFrame, network: Network) -> pd.DataFrame:
@@ -56,22 +53,16 @@ def passages(legs: pd.DataFrame, network: Network) -> pd.DataFrame:
     return followed.assign(route=_routes(followed, network))
 
 
-def corridors_of(network: Network) -> "Corridors":
-    if network not in _corridors:
-        _corridors[network] = Corridors(network.segments)
-    return _corridors[network]
-
-
 class Corridors:
     """The segments, cut into stretches that a k-d tree can search."""
 
-    def __init__(self, segments: pd.DataFrame) -> None:
+    def __init__(self, network: Network) -> None:
         from scipy.spatial import KDTree
 
-        length_nm = segments["length_nm"].to_numpy(float)
+        length_nm = network.segments["length_nm"].to_numpy(float)
         counts = np.ceil(length_nm / _STRETCH_NM).astype(np.intp)
         segment, part = spread(counts)
-        a, b = (unit_vectors(segments[f"lat_{e}"], segments[f"lon_{e}"])[segment] for e in "ab")
+        a, b = network.ends[:, segment]
         middles = between(a, b, (part + 0.5) / counts[segment])
         left = np.cross(a, b)
         self._left = left / np.linalg.norm(left, axis=1, keepdims=True)
@@ -110,21 +101,21 @@ class Corridors:
         return pd.DataFrame({name: values[beside] for name, values in columns.items()})
 
 
+corridors_of = remembered(Corridors)
+
+
 def _followed(beside: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
     """The passages that are long enough, and that run along their segment and not across it."""
     beside = beside.sort_values("leg", ignore_index=True)
     beside["offset_nm"] = beside["right_nm"].abs()
     groups = beside.groupby(["flight", "segment", "forward"])
     found = groups.agg(first=("leg", "min"), last=("leg", "max"), offset_nm=("offset_nm", "median"))
-    moved = (
-        groups[["along_nm", "right_nm"]].last() - groups[["along_nm", "right_nm"]].first()
-    ).abs()
+    places = groups[["along_nm", "right_nm"]]
+    moved = (places.last() - places.first()).abs()
     length_nm = segments["length_nm"].to_numpy()[found.index.get_level_values("segment")]
     long = moved["along_nm"] >= np.minimum(SHORTEST_PASSAGE_NM, length_nm / 2)
-    parallel = moved["right_nm"] <= _TURN_NM + moved["along_nm"] * np.tan(
-        np.radians(SAME_TRACK_DEG)
-    )
-    return found[long & parallel].reset_index()
+    widest_nm = _TURN_NM + moved["along_nm"] * np.tan(np.radians(SAME_TRACK_DEG))
+    return found[long & (moved["right_nm"] <= widest_nm)].reset_index()
 
 
 def _best(found: pd.DataFrame, start_s: Floats) -> pd.DataFrame:
@@ -140,9 +131,8 @@ def _best(found: pd.DataFrame, start_s: Floats) -> pd.DataFrame:
     )
     rivals = spans.merge(spans, on="flight")
     rivals = rivals[rivals["rank_y"] < rivals["rank_x"]]
-    both_s = np.minimum(rivals["to_x"], rivals["to_y"]) - np.maximum(
-        rivals["from_x"], rivals["from_y"]
-    )
+    from_s = np.maximum(rivals["from_x"], rivals["from_y"])
+    both_s = np.minimum(rivals["to_x"], rivals["to_y"]) - from_s
     covered_s = np.bincount(rivals["passage_x"], np.maximum(both_s, 0), len(found))
     return found[covered_s <= (spans["to"] - spans["from"]) / 2]
 
