@@ -3,30 +3,57 @@
 import doctest
 import inspect
 import re
+import shlex
 from functools import cached_property
 from importlib import import_module
 from pathlib import Path
 
+import pandas as pd
 import pytest
 
 from crmlib import assess
+from crmlib.cli import main
 from tests.support.editions import OCEAN, write
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 API = ROOT / "docs/api.md"
 TABLE_ROW = re.compile(r"^\| `(\w+)` \| (\w*).*\| (.*) \|$", re.MULTILINE)
+CONSOLE = re.compile(r"```console\n\$ crmbook (.*?)\n(.*?)```", re.DOTALL)
 BARE = {"region": "X", "period": "2024-03"}
 
 
-@pytest.mark.parametrize("page", [API, ROOT / "docs/tables.md"], ids=lambda page: page.name)
+def pages_with(language):
+    pages = [page for page in PAGES if f"```{language}" in page.read_text(encoding="utf-8")]
+    assert pages
+    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+
+
+@pages_with("pycon")
 def test_the_examples_run(page):
     failed, tried = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert tried and not failed
 
 
+@pages_with("console")
+def test_the_commands_print_what_is_shown(page, capsys, monkeypatch, tmp_path):
+    """Each line shown is a line printed, or its start. '…' stands for words left out."""
+    monkeypatch.chdir(tmp_path)
+    examples = CONSOLE.findall(page.read_text(encoding="utf-8"))
+    assert examples
+    for arguments, shown in examples:
+        with pytest.raises(SystemExit) as stopped:
+            main(shlex.split(arguments))
+        assert stopped.value.code == 0
+        printed = [" ".join(line.split()) for line in capsys.readouterr().out.splitlines()]
+        for line in filter(None, shown.splitlines()):
+            pattern = ".*".join(re.escape(" ".join(part.split())) for part in line.split("…"))
+            assert any(re.match(pattern, one) for one in printed), line
+
+
 @pytest.mark.parametrize(
-    "name", ["distributions", "lateral", "longitudinal", "ads_c", "vertical", "fitting"]
+    "name",
+    ["distributions", "lateral", "longitudinal", "ads_c", "vertical", "encounter", "fitting"],
 )
 def test_the_api_page_lists_every_public_model(name):
     module = import_module(f"crmlib.models.{name}")
@@ -62,10 +89,12 @@ def test_the_readme_lists_every_page():
 
 def test_the_tables_page_lists_every_table_with_columns_that_it_always_has(tmp_path):
     text = (ROOT / "docs/tables.md").read_text(encoding="utf-8")
+    _, *parts, flags = text.split("\n## ")
     of_book, of_case = (
         {row[1]: (row[2], re.findall(r"`(\w+)`", row[3])) for row in TABLE_ROW.finditer(part)}
-        for part in text.split("\n## ")[1:]
+        for part in parts
     )
+    flags = set(re.findall(r"^\| `tables\.(\w+)`", flags, re.MULTILINE))
     sections = {"lateral": {}, "longitudinal": {}, "vertical": {}}
     for edition in (OCEAN / "edition.yml", write(tmp_path, BARE | sections)):
         assessment = assess(edition)
@@ -74,10 +103,15 @@ def test_the_tables_page_lists_every_table_with_columns_that_it_always_has(tmp_p
             assert set(columns) <= set(getattr(assessment.tables, name)), name
         for case in assessment.cases:
             tables = assessment.tables.of(case)
-            assert set(of_case) == tables_in(tables)
-            for name, (section, columns) in of_case.items():
-                if section.lower() in ("any", case.section):
-                    assert set(columns) <= set(getattr(tables, name)), name
+            listed = {
+                name: columns
+                for name, (section, columns) in of_case.items()
+                if section.lower() in ("any", case.section)
+            }
+            assert set(listed) | flags == tables_in(tables)
+            assert not any(isinstance(getattr(tables, name), pd.DataFrame) for name in flags)
+            for name, columns in listed.items():
+                assert set(columns) <= set(getattr(tables, name)), name
 
 
 def tables_in(tables):

@@ -12,8 +12,8 @@ Schema = dict[str, Any]
 _OPENING = """\
 # The edition
 
-An edition is one YAML file: a region, its inputs and its assumptions. With a period it makes one
-book. Paths are relative to the file. An unknown key is an error that suggests the nearest one.
+To say what a book assesses, write an edition: one YAML file with a region, its inputs and its
+assumptions. With a period it makes one book. This one asks for two risks:
 
 ```yaml
 region: Bay of Bengal
@@ -30,6 +30,7 @@ longitudinal:
 ```
 
 A risk is assessed only if its section is there; a bare `longitudinal:` takes every default.
+Paths are relative to the file. An unknown key is an error that suggests the nearest one.
 [Inputs](inputs.md) describes the files, and the [tutorial](tutorial.md) writes a first edition.
 
 `crmbook schema` prints the JSON Schema, which gives an editor completion and checking through
