@@ -39,6 +39,7 @@ def test_the_examples_run(page):
 def test_the_commands_print_what_is_shown(page, capsys, monkeypatch, tmp_path):
     """Each line shown is a line printed, or its start. '…' stands for words left out."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("COLUMNS", "200")
     examples = CONSOLE.findall(page.read_text(encoding="utf-8"))
     assert examples
     for arguments, shown in examples:
