@@ -105,10 +105,12 @@ def report(found: pd.DataFrame) -> bool:
         missed |= bool(miss.any())
     _print("The interval holds the truth", text["covers"])
     _print(
-        f"Firm and wrong: Below TLS at {BREACH} times; Above TLS at a fifth",
+        f"Firm and wrong: Below TLS at {BREACH} times the TLS; Above TLS at a fifth of it",
         text["breach"] + "; " + text["alarm"],
     )
-    _print("A firm Below TLS, at a fifth; at a tenth", text["fifth"] + "; " + text["tenth"])
+    _print(
+        "A firm Below TLS, at a fifth of the TLS; at a tenth", text["fifth"] + "; " + text["tenth"]
+    )
     top = cells["high"].median().map("{:.3g}".format)
     _print("The median top of the interval, over the truth", top)
     return not missed
@@ -117,9 +119,8 @@ def report(found: pd.DataFrame) -> bool:
 def _print(title: str, cells: pd.Series) -> None:
     cells = cells.dropna()
     risks, samples = (cells.index.unique(level) for level in ("risk", "sample"))
-    print(
-        f"\n{title}\n\n| Risk | {' | '.join(samples.str.capitalize())} |\n|---|{'--:|' * len(samples)}"
-    )
+    print(f"\n### {title}\n\n| Risk | {' | '.join(samples.str.capitalize())} |")
+    print(f"|---|{'--:|' * len(samples)}")
     for risk in risks:
         print(f"| {risk} | {' | '.join(cells.get((risk, one), '–') for one in samples)} |")
 

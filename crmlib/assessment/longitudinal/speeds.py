@@ -86,7 +86,6 @@ def speed_differences(sample: Sample) -> Speeds | None:
     flights = separations.speed_departures(sample.traffic)
     own, days = flights["departure_kt"].to_numpy(), sample.day_of(flights)
     errors = speeds.departure_errors(own, flights["neighbours"].to_numpy(), days, values)
-    reach = np.abs(values).max()
     tail = np.geomspace(max(1 / len(values), 1e-4), 0.5, 40)
     chances = np.concatenate([tail, 1 - tail[-2::-1]])
     return Speeds(
@@ -96,6 +95,14 @@ def speed_differences(sample: Sample) -> Speeds | None:
             own, days, rounding_kt=flights["rounding_kt"].to_numpy(), times=2, errors=errors
         ),
         {form: speeds.best_fit(binned, form) for form in speeds.FORMS},
-        np.histogram(values, 31, (-reach, reach), density=True),
+        _histogram(values, rounding_kt),
         (chances, np.quantile(values, chances)),
     )
+
+
+def _histogram(values: np.ndarray, rounding_kt: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each bin is a whole number of the steps that a minute makes, or some would stand empty."""
+    reach, step = np.abs(values).max(), max(np.sqrt(3) * np.median(rounding_kt), 1e-9)
+    width = step * np.ceil(reach / 15.5 / step)
+    each_side = np.ceil(reach / width - 0.5)
+    return np.histogram(values, width * np.arange(-each_side - 0.5, each_side + 1), density=True)
