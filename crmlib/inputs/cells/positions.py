@@ -17,7 +17,7 @@ _SIDES = {"latitude": "NS", "longitude": "EW"}
 _EXAMPLES = {"latitude": "12.6597 or 123935N", "longitude": "83.5564 or 0833323E"}
 _PAIRS = (
     re.compile(r"(\d[^NS]*[NS])[ ,;/-]*(\d.*[EWO])"),
-    re.compile(r"([NS][^EWO]*?)[ ,;/-]*([EWO].*)"),
+    re.compile(r"([NS] ?\d[^EWO]*?)[ ,;/-]*([EWO].*)"),
     re.compile(r"[(\[]?([-+]?\d+\.\d+)[ ,;/]+([-+]?\d+\.\d+)[)\]]?"),
     re.compile(r"[(\[]?([-+]?\d+,\d+)[ ;/]+([-+]?\d+,\d+)[)\]]?"),
 )

@@ -245,3 +245,11 @@ def test_an_assumed_unit_and_a_duration_of_zero_are_listed(read):
     content = "Date,Deviation,Duration\n2024-03-01,1000,2\n2024-03-02,1000,0"
     repairs = read(reports.read_height_deviations, content).ledger.repairs
     assert repairs[["row", "kind"]].to_numpy().tolist() == [[2, "Unit assumed"], [3, "No time"]]
+
+
+@pytest.mark.parametrize("heading", ["Fix", "Position"])
+def test_a_fix_is_no_position_for_having_the_letters_of_one(read, heading):
+    places = ["NOPEK", "SAMOS", "SULEN", "N1230 E08015"]
+    content = f"Date,Duration (s),{heading}\n" + "".join(f"2024-03-05,9,{p}\n" for p in places)
+    frame = read(reports.read_height_deviations, content).frame
+    assert frame["fix"].fillna("").tolist() == [*places[:3], ""]
