@@ -4,12 +4,15 @@ import doctest
 import inspect
 import re
 import shlex
-from functools import cached_property
+import shutil
+from functools import cache, cached_property
 from importlib import import_module
 from pathlib import Path
+from textwrap import dedent
 
 import pandas as pd
 import pytest
+import yaml
 
 from crmlib import assess
 from crmlib.cli import main
@@ -21,6 +24,7 @@ API = ROOT / "docs/api.md"
 TABLE_ROW = re.compile(r"^\| `(\w+)` \| (\w*).*\| (.*) \|$", re.MULTILINE)
 CONSOLE = re.compile(r"```console\n\$ crmbook (.*?)\n(.*?)```", re.DOTALL)
 BARE = {"region": "X", "period": "2024-03"}
+assess_once = cache(assess)
 
 
 def pages_with(language):
@@ -30,7 +34,8 @@ def pages_with(language):
 
 
 @pages_with("pycon")
-def test_the_examples_run(page):
+def test_the_examples_run(page, monkeypatch):
+    monkeypatch.setattr("crmlib.assess", assess_once)
     failed, tried = doctest.testfile(str(page), module_relative=False, encoding="utf-8")
     assert tried and not failed
 
@@ -39,7 +44,6 @@ def test_the_examples_run(page):
 def test_the_commands_print_what_is_shown(page, capsys, monkeypatch, tmp_path):
     """Each line shown is a line printed, or its start. '…' stands for words left out."""
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "200")
     examples = CONSOLE.findall(page.read_text(encoding="utf-8"))
     assert examples
     for arguments, shown in examples:
@@ -50,6 +54,20 @@ def test_the_commands_print_what_is_shown(page, capsys, monkeypatch, tmp_path):
         for line in filter(None, shown.splitlines()):
             pattern = ".*".join(re.escape(" ".join(part.split())) for part in line.split("…"))
             assert any(re.match(pattern, one) for one in printed), line
+
+
+def test_the_worked_example_of_doubts_makes_two_verdicts_firm(tmp_path):
+    text = (ROOT / "docs/doubts.md").read_text(encoding="utf-8")
+    edition = yaml.safe_load((ROOT / "params/demo.yml").read_text(encoding="utf-8"))
+    for change in re.findall(r"```yaml\n(.*?) *```", text, re.DOTALL):
+        for key, value in yaml.safe_load(dedent(change)).items():
+            edition[key] = edition.get(key, {}) | value
+    shutil.copytree(ROOT / "data/demo", tmp_path / "data/demo")
+    (tmp_path / "params").mkdir()
+    found = assess(write(tmp_path / "params", edition)).results()
+    deciding = [found[name]["deciding_doubt"] for name in ("lateral", "longitudinal", "vertical")]
+    assert deciding == [None, None, "interval-crosses-tls"]
+    assert found["unmatched_answers"] == []
 
 
 @pytest.mark.parametrize(
