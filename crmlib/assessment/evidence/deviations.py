@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -156,7 +157,14 @@ def parameters_of(model: str, mixture: Mixture) -> dict[str, float]:
     return dict(zip(PARAMETERS[model], values, strict=True))
 
 
-def mixture_of(model: str, values: dict[str, float]) -> Mixture:
+def mixture_of(model: str, worksheet: Any) -> Mixture:
+    """A case's model with its offsets, as the chapters of crmbook 0.2 ask for it."""
+    case = worksheet._case
+    offsets = offsets_of(case.parameters, model, case.evidence.measured)
+    return with_offsets(_errors(model, worksheet), offsets)
+
+
+def _errors(model: str, values: dict[str, float]) -> Mixture:
     if model == "double-exponential":
         return Mixture(((1.0, DoubleExponential(1 / values[_SCALE])),))
     wide = (
@@ -182,7 +190,7 @@ def settle_model(
     }
     if any(map(math.isnan, values.values())):
         return None
-    return with_offsets(mixture_of(model, values), offsets_of(parameters, model, found))
+    return with_offsets(_errors(model, values), offsets_of(parameters, model, found))
 
 
 def offsets_of(
@@ -220,7 +228,7 @@ def drawn_overlap(
     if len(fitted) < len(PARAMETERS[model]):
         again = draws.refitted(found.binned, found.fits[model], found.worth, "deviations")
         values = parameters_of(model, again)
-        mixtures = [mixture_of(model, parameters.values() | {n: values[n] for n in fitted})]
+        mixtures = [_errors(model, parameters.values() | {n: values[n] for n in fitted})]
     else:
         draws.note("a tail of the deviations that the sample may have missed")
         shapes = [_SHAPES[model]] if chosen else list(_SHAPES.values())
