@@ -28,12 +28,12 @@ FILLED = {
     ),
     "height_deviations": (
         reports.read_height_deviations,
-        [DAY, "Ocean", -400, 50, 1, "E", *PLACE],
+        [DAY, "Ocean", -400, 50, 1, "F350", "W", "E", *PLACE],
         {"deviation_ft": -400, "duration_s": 50, "levels_crossed": 1, "latitude": 12.5},
     ),
     "deviation_events": (
         reports.read_deviation_events,
-        [DAY, "Ocean", "LLD", 20, 90, "E", *PLACE],
+        [DAY, "Ocean", "LLD", 20, 90, "F350", "W", "E", *PLACE],
         {"kind": "LLD", "deviation_nm": 20, "duration_s": 90, "cause": "E", "fix": "AMIDL"},
     ),
 }
