@@ -1,5 +1,6 @@
 """The results file. Its keys are a public contract: add to them, and change none."""
 
+import hashlib
 import platform
 import re
 from functools import cache
@@ -41,6 +42,9 @@ def inputs(data: Data) -> list[dict[str, Any]]:
             {"input": kind, "file": name, "rows": int(count), "sha256": digest}
             for (name, digest), count in rows.items()
         ]
+    for path in dict.fromkeys(edition.boundaries().values()):
+        digest = hashlib.sha256(path.read_bytes()).hexdigest()
+        found.append({"input": "boundary", "file": path.name, "rows": None, "sha256": digest})
     return found
 
 

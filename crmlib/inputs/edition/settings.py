@@ -8,7 +8,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
-from crmlib.errors import InputError
+from crmlib.errors import InputError, suggest
+from crmlib.inputs.edition.firs import Firs, fir_key, spellings
 from crmlib.inputs.edition.rooms import Input, rooms, with_fields
 from crmlib.inputs.edition.schema import (
     Assume,
@@ -224,6 +225,10 @@ class Edition(Open):
     paper: Paper = Field(Paper(), description="The cover block.")
     text: Text = Field(Text(), description="The agency's own words.")
     previous: Previous | None = Field(None, description="The previous report.")
+    firs: Firs = Field(
+        [], description="The [FIRs](centres.md). By default, those that any input names."
+    )
+    fir: str | None = Field(None, description="The one FIR assessed: only its reports count.")
     inputs: Inputs = Field(Inputs(), description="The input files.")
     own_inputs: dict[str, Sources] = Field(
         {}, description="The files of each table that [a chapter declares](own-chapters.md)."
@@ -305,6 +310,24 @@ class Edition(Open):
     def traffic_period(self) -> Period:
         return self.sample_period or self.period
 
+    @property
+    def fir_spellings(self) -> dict[str, str]:
+        """The one name for each `fir_key` that the edition knows, as listed or as a sender."""
+        senders = (source.fir for kind in INPUTS for source in self._sources(kind))
+        return spellings(self.firs, filter(None, senders))
+
+    def fir_named(self, name: str | None) -> str | None:
+        """The name that a FIR goes by. One that the edition does not know stays as it is."""
+        return name and self.fir_spellings.get(fir_key(name), name)
+
+    def boundaries(self) -> dict[str, Path]:
+        """The file of each FIR's boundary, where it has one."""
+        return {
+            fir.name: self.file(("firs", index, "boundary"), fir.boundary)
+            for index, fir in enumerate(self.firs)
+            if fir.boundary
+        }
+
     def cases(self, section: str) -> list[Any]:
         """The settings of a section's cases, with whatever they inherit from the edition."""
         if getattr(self, section) is None:
@@ -315,6 +338,7 @@ class Edition(Open):
                     "assume": {**self.assume, **case.assume},
                     "dimensions": case.dimensions or self.dimensions,
                     "flight_levels": case.flight_levels or self.flight_levels,
+                    "fir": self.fir_named(case.fir or self.fir),
                 }
             )
             for case in getattr(self, section).each_case()
@@ -361,6 +385,15 @@ class Edition(Open):
                 if getattr(scenario, name):
                     problem = f"scenario '{scenario.name}' changes a section that is not asked for"
                     raise Mistake(problem, f"Add '{name}:', or remove the change.", "scenarios")
+        return self
+
+    @model_validator(mode="after")
+    def _firs_assessed_are_listed(self) -> Self:
+        known = spellings(self.firs)
+        for keys, one in [(("fir",), self), *self.all_settings()]:
+            if known and one.fir and fir_key(one.fir) not in known:
+                cure = suggest(one.fir, [fir.name for fir in self.firs])
+                raise Mistake(f"'{one.fir}' is not one of the edition's FIRs", cure, str(keys[0]))
         return self
 
     @model_validator(mode="after")
@@ -441,6 +474,7 @@ class Edition(Open):
         for group, keys in (("paper", papers), ("text", Text.model_fields)):
             named = ((key, getattr(getattr(self, group), key)) for key in keys)
             paths += [self.file((group, key), name) for key, name in named if name]
+        paths += self.boundaries().values()
         if previous := self.previous_results():
             paths.append(previous)
         return list(dict.fromkeys(paths))
