@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -10,6 +11,7 @@ import pandas as pd
 from crmlib.inputs.period import Period
 from crmlib.inputs.tables.ledger import Ledger
 from crmlib.models.units import SECONDS_PER_HOUR
+from crmlib.traffic.arrays import codes, combinations
 from crmlib.traffic.network import Network
 
 SECONDS_PER_DAY = 86_400
@@ -19,8 +21,8 @@ SECONDS_PER_DAY = 86_400
 class Tallies:
     """What was counted from the legs between track reports.
 
-    All frames but `positions` have day, level and route. For a pair, those are the lower flight's,
-    and upper_route is the other's.
+    All frames but `positions` have day, level, route and fir. For a pair, those are the lower
+    flight's, and upper_route is the other's.
     """
 
     #: The hours in each cell of the grid, at its latitude and longitude.
@@ -42,9 +44,11 @@ class Tallies:
     #: What suggests that latitude and longitude are swapped.
     swapped: str | None
 
-    def select(self, routes: Collection[str] | None, levels: tuple[int, int] | None) -> "Tallies":
+    def select(
+        self, routes: Collection[str] | None, levels: tuple[int, int] | None, fir: str | None = None
+    ) -> "Tallies":
         def part(frame: pd.DataFrame) -> pd.DataFrame:
-            chosen = _chosen(frame, routes, levels)
+            chosen = _chosen(frame, routes, levels, fir)
             if "upper_route" in frame:
                 upper = frame.assign(route=frame["upper_route"], level=frame["level"] + 10)
                 chosen &= _chosen(upper, routes, levels)
@@ -67,9 +71,9 @@ class Traffic:
         exit_level, direction, distance_nm, hours, speed_kt and the sample's optional columns.
     legs
         One row for each segment flown at a level in scope: flight, day, segment, forward (from
-        the segment's `fix_a` to its `fix_b`), route, level, start_s and end_s. Of tracks, a row
-        is an unbroken stretch on one level and route, cut at each hour of the clock. It has
-        segment −1, and lat_start, lon_start, lat_end and lon_end.
+        the segment's `fix_a` to its `fix_b`), route, level, start_s, end_s and fir. Of tracks, a
+        row is an unbroken stretch on one level and route in one FIR, cut at each hour of the
+        clock. It has segment −1, and lat_start, lon_start, lat_end and lon_end.
     fix_times
         One row for each fix passed at a level in scope: flight, day, route, fix, time_s, level,
         forward (in the route's listed order), reported, entry (the flight's first fix) and
@@ -84,23 +88,47 @@ class Traffic:
     legs: pd.DataFrame
     fix_times: pd.DataFrame
     tallies: Tallies | None = None
-    #: Each FIR that sent records, with the two fixes of each segment that they cover.
-    fir_segments: frozenset[tuple[str, frozenset[str]]] = frozenset()
 
     @property
     def hours(self) -> float:
         """Flight hours at the levels in scope."""
         return float((self.legs["end_s"] - self.legs["start_s"]).sum()) / SECONDS_PER_HOUR
 
+    @cached_property
+    def by_fir(self) -> pd.DataFrame:
+        """Each FIR's flights, hours and days. A flight counts in each FIR that it crosses."""
+        legs, fir = self.legs, codes(self.legs["fir"])
+        flight, seconds = legs["flight"].to_numpy(), (legs["end_s"] - legs["start_s"]).to_numpy()
+        enters = np.ones(len(legs), bool)
+        enters[1:] = (fir[1:] != fir[:-1]) | (flight[1:] != flight[:-1])
+        first = np.flatnonzero(enters)
+        visits = legs[["fir", "flight", "day"]].take(first)
+        visits["hours"] = np.add.reduceat(seconds, first) / SECONDS_PER_HOUR
+        table = visits.groupby("fir", observed=True).agg(
+            flights=("flight", "nunique"), hours=("hours", "sum"), days=("day", "nunique")
+        )
+        return table.set_axis(table.index.astype("str"))
+
+    @cached_property
+    def fir_segments(self) -> pd.DataFrame:
+        """A row of fir and segment for each segment that is flown in an FIR."""
+        _, first = combinations([codes(self.legs["fir"]), self.legs["segment"].to_numpy()])
+        return self.legs[["fir", "segment"]].take(first).dropna()
+
     def select(
-        self, routes: Collection[str] | None = None, flight_levels: tuple[int, int] | None = None
+        self,
+        routes: Collection[str] | None = None,
+        flight_levels: tuple[int, int] | None = None,
+        fir: str | None = None,
     ) -> "Traffic":
-        """What was flown on these routes and levels. The flights left are numbered afresh."""
-        on_leg = _chosen(self.legs, routes, flight_levels)
+        """What was flown on these routes and levels, in this FIR. Flights are numbered afresh."""
+        on_leg = _chosen(self.legs, routes, flight_levels, fir)
         at_fix = _chosen(self.fix_times, routes, flight_levels)
         if on_leg.all() and at_fix.all():
             return self
         legs, fix_times = self.legs[on_leg], self.fix_times[at_fix]
+        if fir is not None:
+            fix_times = _passed_on(legs, fix_times)
         kept = np.zeros(len(self.flights), dtype=bool)
         for frame in (legs, fix_times):
             if len(frame):
@@ -110,7 +138,7 @@ class Traffic:
             frame.assign(flight=number[frame["flight"].to_numpy()]) if len(frame) else frame
             for frame in (legs, fix_times)
         )
-        if tallies := self.tallies and self.tallies.select(routes, flight_levels):
+        if tallies := self.tallies and self.tallies.select(routes, flight_levels, fir):
             pieces = tallies.pieces.assign(flight=number[tallies.pieces["flight"].to_numpy()])
             tallies = replace(tallies, pieces=pieces)
         return replace(
@@ -136,10 +164,26 @@ def cruising_level(level: np.ndarray) -> np.ndarray:
     return (level + 5) // 10 * 10
 
 
+def _passed_on(legs: pd.DataFrame, fix_times: pd.DataFrame) -> pd.DataFrame:
+    """The fixes on these legs, their ends included. Each flight enters at the first of them."""
+    if legs.empty or fix_times.empty:
+        return fix_times[:0]
+    flight, time_s = (fix_times[name].to_numpy() for name in ("flight", "time_s"))
+    starts = legs["flight"].to_numpy() + 1j * legs["start_s"].to_numpy()
+    leg = np.searchsorted(starts, flight + 1j * time_s, side="right") - 1
+    on = (leg >= 0) & (starts.real[leg] == flight) & (time_s <= legs["end_s"].to_numpy()[leg])
+    return fix_times[on].assign(entry=np.diff(flight[on], prepend=-1) != 0)
+
+
 def _chosen(
-    frame: pd.DataFrame, routes: Collection[str] | None, flight_levels: tuple[int, int] | None
+    frame: pd.DataFrame,
+    routes: Collection[str] | None,
+    flight_levels: tuple[int, int] | None,
+    fir: str | None = None,
 ) -> np.ndarray:
     chosen = np.ones(len(frame), dtype=bool)
+    if len(frame) and fir is not None:
+        chosen &= (frame["fir"] == fir).to_numpy()
     if len(frame) and routes is not None:
         chosen &= frame["route"].isin(list(routes)).to_numpy()
     if len(frame) and flight_levels is not None:

@@ -114,7 +114,7 @@ def _places(
             for owner, site in near.to_numpy().tolist():
                 sites.setdefault(owner, []).append(site)
             yield {n: _Place(tuple(own), words, radius_nm > 25) for n, own in sites.items()}
-    ways = _ways(traffic) if streams.on_routes else {}
+    ways = _ways(traffic) if streams.on_routes and len(found) < len(moves) else {}
     for at_boundary in (True, False):
         places = {}
         for n, move in enumerate(moves):
@@ -137,11 +137,9 @@ def _ways(traffic: Traffic) -> dict[str, dict[int, set[str]]]:
     """For each FIR that sent records: its segments, with their fixes."""
     assert traffic.network is not None
     ways: dict[str, dict[int, set[str]]] = {}
-    segments = traffic.network.segments
-    number = {frozenset(ends): n for n, *ends in segments[["fix_a", "fix_b"]].itertuples()}
-    for fir, ends in traffic.fir_segments:
-        if ends in number:
-            ways.setdefault(fir_key(fir), {})[number[ends]] = set(ends)
+    flown = traffic.fir_segments.join(traffic.network.segments[["fix_a", "fix_b"]], "segment")
+    for fir, segment, *ends in flown.itertuples(index=False):
+        ways.setdefault(fir_key(fir), {})[segment] = set(ends)
     return ways
 
 

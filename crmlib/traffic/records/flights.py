@@ -1,7 +1,5 @@
 """From the rows of a traffic sample to flights, with every row accounted for."""
 
-from itertools import pairwise
-
 import numpy as np
 import pandas as pd
 
@@ -9,7 +7,7 @@ from crmlib.errors import InputError
 from crmlib.inputs.period import Period
 from crmlib.inputs.tables.ledger import OUTSIDE, Table
 from crmlib.models.units import SECONDS_PER_HOUR
-from crmlib.traffic.arrays import codes, combinations
+from crmlib.traffic.arrays import codes
 from crmlib.traffic.geodesy import bearing_deg
 from crmlib.traffic.network import DIRECT, Network
 from crmlib.traffic.records.itineraries import Paths
@@ -62,14 +60,14 @@ def build_traffic(
     in_scope = within(points.level, flight_levels)
     day = (points.time_s[points.first] // SECONDS_PER_DAY).astype(np.int32)
     flights = _flight_table(frame, chains, points, paths, day)
-    firs = _fir_segments(frame, chains, paths)
+    firs = frame["fir"].array.take(chains.records.row)
     del chains
-    legs = leg_table(points, paths, in_scope, day)
+    legs = leg_table(points, paths, in_scope, day, firs)
     fix_times = fix_table(points, paths, in_scope, day, flights["speed_kt"].to_numpy())
     if DIRECT in paths.route.categories:  # Flights off the routes neither queue nor run abreast.
         fix_times = fix_times[fix_times["route"] != DIRECT].reset_index(drop=True)
     network, legs["segment"] = paths.network.tidied(legs["segment"].to_numpy())
-    return Traffic("sample", period, network, ledger, flights, legs, fix_times, None, firs)
+    return Traffic("sample", period, network, ledger, flights, legs, fix_times)
 
 
 def operators(call_signs: pd.Series) -> pd.Categorical:
@@ -136,18 +134,6 @@ def _flight_table(
         distance_nm=points.distance_nm,
         hours=hours,
         speed_kt=points.distance_nm / hours,
-    )
-
-
-def _fir_segments(
-    frame: pd.DataFrame, chains: Chains, paths: Paths
-) -> frozenset[tuple[str, frozenset[str]]]:
-    fir, path = frame["fir"].array.take(chains.records.row), chains.records.path
-    _, first = combinations([fir.codes, path])
-    return frozenset(
-        (fir[row], frozenset(ends))
-        for row in first[fir.codes[first] >= 0]
-        for ends in pairwise(paths.ways[path[row]].fixes)
     )
 
 

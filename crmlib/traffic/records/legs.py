@@ -20,7 +20,7 @@ _BATCH = 16_384
 class Points:
     """Every fix of every flight, in the order flown. `at` indexes the arrays of `Paths`.
 
-    `first` and `last` index each flight's entry and exit.
+    `first` and `last` index each flight's entry and exit. `counts` has each record's points.
     """
 
     at: np.ndarray
@@ -30,6 +30,7 @@ class Points:
     first: np.ndarray
     last: np.ndarray
     distance_nm: np.ndarray
+    counts: np.ndarray
 
 
 def fly(chains: Chains, paths: Paths) -> Points:
@@ -57,7 +58,7 @@ def fly(chains: Chains, paths: Paths) -> Points:
 
     with threads() as pool:
         list(pool.map(fly_from, range(0, len(entries), _BATCH)))
-    return Points(at, time_s, level, reported, first, last, distance_nm)
+    return Points(at, time_s, level, reported, first, last, distance_nm, count)
 
 
 def _report(chains: Chains, start: np.ndarray, time_s: np.ndarray, level: np.ndarray) -> None:
@@ -80,8 +81,10 @@ def _interpolate(time_s: np.ndarray, reported: np.ndarray, along: np.ndarray) ->
     time_s[:] = np.repeat(time_s[known], count) + flown * np.repeat(pace, count)
 
 
-def leg_table(points: Points, paths: Paths, in_scope: np.ndarray, day: np.ndarray) -> pd.DataFrame:
-    """The `legs` of `Traffic`. `in_scope` is for each point and `day` for each flight."""
+def leg_table(
+    points: Points, paths: Paths, in_scope: np.ndarray, day: np.ndarray, fir: pd.Categorical
+) -> pd.DataFrame:
+    """The `legs` of `Traffic`. `in_scope` is by point, `day` by flight and `fir` by record."""
     arrives = in_scope.copy()
     arrives[points.first] = False
     at, each = points.at[arrives], _per_flight(in_scope, points) - in_scope[points.first]
@@ -94,6 +97,9 @@ def leg_table(points: Points, paths: Paths, in_scope: np.ndarray, day: np.ndarra
         "level": points.level[arrives],
         "start_s": points.time_s[:-1][arrives[1:]],
         "end_s": points.time_s[arrives],
+        "fir": pd.Categorical.from_codes(
+            np.repeat(fir.codes, points.counts)[arrives], dtype=fir.dtype, validate=False
+        ),
     }
     return pd.DataFrame(columns, copy=False)
 

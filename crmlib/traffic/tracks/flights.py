@@ -16,6 +16,7 @@ from crmlib.inputs.tables.ledger import OUTSIDE, Ledger
 from crmlib.inputs.tables.table import Sink
 from crmlib.models.units import LEVEL_SPACING_FT, SECONDS_PER_HOUR
 from crmlib.threads import ahead
+from crmlib.traffic.airspaces import Airspaces
 from crmlib.traffic.airways import narrowed
 from crmlib.traffic.arrays import codes
 from crmlib.traffic.geodesy import wrap_degrees
@@ -71,6 +72,7 @@ def _traffic(
         if len(flown.legs):
             own, before = _flights(flown, spool.names, rules.period), sum(map(len, flights))
             legs, times = routes.follow(own, flown.legs, network)
+            legs["fir"] = _firs(legs, spool.names["fir"], rules.airspaces)
             tallier.add(legs.assign(flight=legs["flight"] + before), flown.batch.until_s)
             fix_times.append(times.assign(flight=times["flight"] + before))
             flights.append(own)
@@ -124,6 +126,25 @@ def _flights(flown: Flown, names: pd.DataFrame, period: Period) -> pd.DataFrame:
         "speed_kt": distance_nm / hours,
     }
     return pd.DataFrame(columns)
+
+
+def _firs(legs: pd.DataFrame, senders: pd.Series, airspaces: Airspaces | None) -> pd.Categorical:
+    """The FIR that each leg's middle is in. Outside every boundary it is its sender's.
+
+    What a centre hears beyond its own boundary is in no FIR.
+    """
+    sent = senders.array.take(legs["who"].to_numpy())
+    if airspaces is None:
+        return sent
+    eastward = wrap_degrees((legs["lon_end"] - legs["lon_start"]).to_numpy())
+    inside = airspaces.at(
+        (legs["lat_start"] + legs["lat_end"]) / 2, legs["lon_start"] + eastward / 2
+    )
+    unbounded = sent.categories.difference(inside.categories)
+    own = sent.set_categories(unbounded).codes
+    own = np.where(own < 0, -1, own.astype(int) + len(inside.categories))
+    names = inside.categories.append(unbounded)
+    return pd.Categorical.from_codes(np.where(inside.codes < 0, own, inside.codes), names)
 
 
 def _known(column: pd.Series, who: np.ndarray, first: np.ndarray) -> pd.Categorical:

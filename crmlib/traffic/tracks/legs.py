@@ -7,6 +7,7 @@ import pandas as pd
 
 from crmlib.inputs.period import Period
 from crmlib.models.units import LEVEL_SPACING_FT, SECONDS_PER_HOUR
+from crmlib.traffic.airspaces import Airspaces
 from crmlib.traffic.geodesy import (
     Floats,
     bearing_deg,
@@ -50,6 +51,7 @@ class Rules:
     flight_levels: tuple[int, int]
     speed_limits_kt: tuple[float, float]
     longest_gap_s: float = LONGEST_LEG_S
+    airspaces: Airspaces | None = None
 
     @property
     def flight_gap_s(self) -> float:

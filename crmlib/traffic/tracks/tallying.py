@@ -20,9 +20,9 @@ _POSITIONS = 500_000
 #: A piece is taken as straight for so long. Those of about so many reports are kept.
 _PIECE_S, _PIECED = 120, 5_000_000
 
-_AT_START = ["flight", "day", "segment", "forward", "route", "level", "track_deg"]
+_AT_START = ["flight", "day", "segment", "forward", "route", "level", "fir", "track_deg"]
 _AT_START += ["start_s", "lat_start", "lon_start"]
-_MEASURED = ["day", "level", "route", "deviation_nm", "direct"]
+_MEASURED = ["day", "level", "route", "fir", "deviation_nm", "direct"]
 _AT_END = ["end_s", "lat_end", "lon_end"]
 
 
@@ -70,15 +70,14 @@ def _meetings(legs: pd.DataFrame, new: int, period: Period) -> dict[str, pd.Data
     def own(pairs: pd.DataFrame) -> pd.DataFrame:
         pairs = pairs[(pairs["lower"] < new) | (pairs["upper"] < new)]
         lower, upper = (pairs.pop(side).to_numpy() for side in ("lower", "upper"))
-        route = legs["route"].array
-        level = legs["level"].to_numpy()[lower]
-        return pairs.assign(level=level, route=route.take(lower), upper_route=route.take(upper))
+        of_lower = {name: legs[name].array.take(lower) for name in ("level", "route", "fir")}
+        return pairs.assign(**of_lower, upper_route=legs["route"].array.take(upper))
 
     passed = abeam_passings(traffic)
     north, east = (legs[name].to_numpy()[passed["lower"]] for name in ("lat_start", "lon_start"))
     crossed = own(crossing_encounters(traffic))
     crossed = crossed.assign(**cell_centres(crossed["latitude"], crossed["longitude"]))
-    keys = ["day", "level", "route", "upper_route", "angle_deg", "latitude", "longitude"]
+    keys = ["day", "level", "route", "fir", "upper_route", "angle_deg", "latitude", "longitude"]
     return {
         "passed": own(passed.assign(latitude=north, longitude=east)),
         "crossed": crossed.groupby(keys, as_index=False, dropna=False)["hours"].sum(),
@@ -86,10 +85,11 @@ def _meetings(legs: pd.DataFrame, new: int, period: Period) -> dict[str, pd.Data
 
 
 def _runs(legs: pd.DataFrame, *others: np.ndarray) -> Indices:
-    """The first of each run of legs that have one flight, level and route, and these values."""
+    """The first of each run of legs with one flight, level, route and FIR, and these values."""
     begins = np.zeros(len(legs), bool)
     begins[0] = True
-    for one in (legs["flight"].to_numpy(), legs["level"].to_numpy(), codes(legs["route"]), *others):
+    names = codes(legs["route"]), codes(legs["fir"])
+    for one in (legs["flight"].to_numpy(), legs["level"].to_numpy(), *names, *others):
         begins[1:] |= one[1:] != one[:-1]
     return np.flatnonzero(begins)
 
@@ -105,7 +105,7 @@ def _stretches(legs: pd.DataFrame, longest_s: float) -> pd.DataFrame:
 def _by_cell(legs: pd.DataFrame, seconds: np.ndarray) -> pd.DataFrame:
     centres = cell_centres(legs["lat_start"], legs["lon_start"])
     first = _runs(legs, *centres.values())
-    runs = legs[["day", "level", "route"]].iloc[first]
+    runs = legs[["day", "level", "route", "fir"]].iloc[first]
     runs = runs.assign(**{name: degrees[first] for name, degrees in centres.items()})
     hours = runs.assign(hours=np.add.reduceat(seconds, first) / SECONDS_PER_HOUR)
     return hours.groupby(list(runs), as_index=False, dropna=False).sum()
