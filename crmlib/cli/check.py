@@ -82,7 +82,6 @@ def _report(kind: str, ledger: "Ledger") -> None:
 
 
 def _unknown_fixes(data: "Data") -> None:
-    from crmlib.report.markup import one_line
     from crmlib.traffic.records.itineraries import flights_lost
     from crmlib.traffic.records.locating import nearest_spelling
 
@@ -93,7 +92,7 @@ def _unknown_fixes(data: "Data") -> None:
     print_table(
         ["Fix", "Flights lost", "Nearest known spelling"],
         [
-            [one_line(fix), f"{flights:,}", one_line(nearest_spelling(fix, known, data.network))]
+            [fix, f"{flights:,}", nearest_spelling(fix, known, data.network)]
             for fix, flights in lost.most_common(_SHOWN_FIXES)
         ],
     )
@@ -117,8 +116,6 @@ def _list(rows: "pd.DataFrame", unlisted: int) -> None:
         cell = f", {row.column} '{row.value}'" if isinstance(row.column, str) and row.column else ""
         print("  " + one_line(f"{row.file}{sheet}, row {row.row}{cell}: {row.reason}"))
     if len(rows) > _SHOWN_OF_A_KIND:
-        more, listed = (
-            len(rows) - _SHOWN_OF_A_KIND + unlisted,
-            f"{len(rows):,}" if unlisted else "them all",
-        )
+        more = len(rows) - _SHOWN_OF_A_KIND + unlisted
+        listed = f"{len(rows):,}" if unlisted else "them all"
         print(f"  … and {more:,} more; --csv FILE lists {listed}.")

@@ -52,10 +52,6 @@ class BookFolder:
         self._private = path / _PRIVATE
         self._ready = self._private / "ready"
 
-    def is_new(self) -> bool:
-        """Whether no build has been begun here."""
-        return not self._private.exists()
-
     def record(self) -> Record:
         return Record.load(self._private / _RECORD)
 
