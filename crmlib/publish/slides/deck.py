@@ -7,6 +7,8 @@ from dataclasses import dataclass, replace
 from itertools import dropwhile
 
 from crmlib import shipped
+from crmlib.inputs.chapters.declaration import declared
+from crmlib.inputs.chapters.toc import REGIONAL
 from crmlib.publish.manuscript import items as ms
 from crmlib.publish.manuscript import wording
 from crmlib.report.markup import escape
@@ -130,8 +132,10 @@ def _words_around(items: list[ms.Item], index: int, shown: list[ms.Item]) -> lis
 
 
 def _candidates(chapter: ms.Chapter, standard: _Shipped) -> Iterator[_Candidate]:
-    own = chapter.name not in standard.names
-    topic = "Overview" if chapter.name == "summary" else chapter.title
+    declares = chapter.sources and chapter.name != REGIONAL  # That of 0.2 declares no name.
+    name = declared(chapter.sources[0]).name if declares else chapter.name
+    own = name not in standard.names
+    topic = "Overview" if name == "summary" else chapter.title
     if own:
         prose = [item for item in chapter.items if isinstance(item, ms.Paragraph | ms.Markdown)]
         opening = next(_pages(list(prose)), [])
@@ -145,14 +149,14 @@ def _candidates(chapter: ms.Chapter, standard: _Shipped) -> Iterator[_Candidate]
         if isinstance(item, Exhibit):
             slides = [Slide(topic, _headline(item, heading), [item])]
             rank = _rank(item, own or bool(item.number and not standard.has(item, source)))
-        elif isinstance(item, ms.Box) and chapter.name == "summary":
+        elif isinstance(item, ms.Box) and name == "summary":
             slides, rank = _box(item, topic), 0 if item.style in ("summary", "warning") else 3
         elif isinstance(item, ms.Equation) and item.number:
             slides, rank = [Slide(topic, heading, _with_words(shown, shown.index(item)))], 3
         else:
             continue
         for slide in slides:
-            turns[rank] += chapter.name != "summary"
+            turns[rank] += name != "summary"
             yield _Candidate(slide, rank, turns[rank])
 
 

@@ -1,7 +1,10 @@
 """Which slides a book gets, and how they look in Chromium."""
 
+import shutil
+
 import pytest
 
+from crmlib import shipped
 from crmlib.publish.manuscript import items as ms
 from crmlib.publish.slides.deck import plan
 from crmlib.publish.slides.web import write_slides
@@ -111,3 +114,11 @@ def test_a_short_log_axis_and_a_wide_table_stay_legible(browser, tmp_path):
         page.locator(".plot").evaluate(zoom)
         labels.get_by_text("1.4").wait_for(state="attached")
         assert "the first 10 of 24 columns" in page.locator(".caption").last.text_content()
+
+
+def test_a_renamed_appendix_is_still_not_the_analysts(tmp_path):
+    source = shutil.copy(shipped.ROOT / "chapters/lateral.ipynb", tmp_path / "spacing.ipynb")
+    book = book_of(9, 9)
+    expected = headlines(book)
+    book.chapters[2].name, book.chapters[2].sources = "spacing", [source]
+    assert headlines(book) == expected
