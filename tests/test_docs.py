@@ -16,6 +16,8 @@ import yaml
 
 from crmlib import assess
 from crmlib.cli import main
+from crmlib.report.blocks import collected
+from crmlib.report.prose_cell import run_cell
 from tests.support.editions import OCEAN, write
 
 ROOT = Path(__file__).parents[1]
@@ -54,6 +56,16 @@ def test_the_commands_print_what_is_shown(page, capsys, monkeypatch, tmp_path):
         for line in filter(None, shown.splitlines()):
             pattern = ".*".join(re.escape(" ".join(part.split())) for part in line.split("…"))
             assert any(re.match(pattern, one) for one in printed), line
+
+
+def test_the_cells_on_the_page_about_chapters_run():
+    text = (ROOT / "docs/chapters.md").read_text(encoding="utf-8")
+    names = {}
+    with collected() as blocks:
+        for index, cell in enumerate(re.findall(r"```python\n(.*?)```", text, re.DOTALL)):
+            run_cell(cell, names, "chapters.md", index)
+    assert [type(block).__name__ for block in blocks] == ["Markdown", "Markdown", "Figure"]
+    assert "Of the 29,810 flights" in blocks[0].text
 
 
 def test_the_worked_example_of_doubts_makes_two_verdicts_firm(tmp_path):
