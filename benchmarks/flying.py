@@ -13,6 +13,7 @@ import tempfile
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -63,14 +64,16 @@ def trial(group: Group, case: Case, seed: int, collisions: int) -> Trial:
 
 
 def _risk(assessment: Assessment, model: str, case: Case, world: World) -> float:
-    if model == cases.PER_HOUR:
+    """A model's risk: from the results file, or with one of its factors put right."""
+    assessed: Any = assessment.cases[0]
+    if model in (cases.PER_HOUR, cases.SLOW_LEADERS):
         assert isinstance(case.hazard, Following)
         flight_hours = world.airspace.routes[0].length_nm / SPEED_KT
-        hours_apart = flight_hours if case.hazard.once else case.hazard.report_minutes / 60
-        return _risk(assessment, cases.PUBLISHED, case, world) / hours_apart
+        hours_per_spell = flight_hours if case.hazard.once else case.hazard.report_minutes / 60
+        risk = assessed.risk if model == cases.PER_HOUR else assessed.risk_with_slow_leaders
+        return risk / hours_per_spell
     if model == cases.EVEN_SPREAD:
-        angles = assessment.cases[0].angles  # type: ignore[attr-defined]
-        overlap = (LENGTH_NM / CROSSING_RADIUS_NM) ** 2
+        angles, overlap = assessed.angles, (LENGTH_NM / CROSSING_RADIUS_NM) ** 2
         return float((angles["risk"] * overlap / angles["crossing_overlap"]).sum())
     section, key = _RESULTS[model]
     risk = assessment.results()[section].get(key)

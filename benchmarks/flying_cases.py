@@ -37,7 +37,7 @@ class Group:
 REICH, STRAYS = "Reich", "Lateral encounter"
 SAME_ROUTE, CROSSING, EVEN_SPREAD = "Same route", "Crossing", "Crossing, even spread"
 POOLED, ENCOUNTER = "Pooled", "Encounter"
-PUBLISHED, PER_HOUR = "As published", "Per flight hour"
+PUBLISHED, PER_HOUR, SLOW_LEADERS = "As published", "Per flight hour", "And with slow leaders"
 
 _OFFSETS = (0.616, 0.293, 0.091)
 _ANY, _CROSSED = Shape(parallel=(3, 6)), Shape(parallel=(1, 3), crossing=(1, 2), per_hour=2)
@@ -119,10 +119,10 @@ OPERATIONAL = Group(
     _BOTH,
     [
         Case("One level, even two-way routes", _EVEN, _ONE, _BOTH),
-        Case("The same, no fix or level", _EVEN, _ONE, _BOTH, located=False),
-        Case("The same, offsets", _EVEN, _ONE, _BOTH, _WITH_OFFSETS),
+        Case("One level, even, no fix or level", _EVEN, _ONE, _BOTH, located=False),
+        Case("One level, even, offsets", _EVEN, _ONE, _BOTH, _WITH_OFFSETS),
         Case("One level, at a hot spot", _MIXED, _HOT, _OURS),
-        Case("The same, but no report says where", _MIXED, _HOT, (), located=False),
+        Case("One level, at a hot spot that no report names", _MIXED, _HOT, (), located=False),
         Case("Two levels, two-way", _TWO_WAY, _TWO, _OURS),
         Case("Two levels, one-way", _ONE_WAY, _TWO, _OURS),
         Case("Two levels, mixed", _MIXED, _TWO, _OURS),
@@ -140,16 +140,16 @@ OPERATIONAL = Group(
 # A minimum of 24 NM is three whole minutes, so gaps at entry reach down to it.
 _HOUR, _OCEAN = replace(_ANY, length_nm=(480, 480)), replace(_ANY, length_nm=(3000, 4000))
 _CLOSE, _SPREAD = Fleet(least_gap_minutes=3), Fleet(35, least_gap_minutes=3)
-_ONCE = Following(24, 30, once=True)
+_ONCE, _ONCE_FAR = (Following(minimum_nm, 30, once=True) for minimum_nm in (24, 56))
 OVERTAKE = Group(
     "Longitudinal, overtake",
-    (PUBLISHED, PER_HOUR),
+    (PUBLISHED, PER_HOUR, SLOW_LEADERS),
     [
         Case("A report each hour", _OCEAN, Following(24, 60), (PUBLISHED, PER_HOUR), fleet=_CLOSE),
         Case("A report each half hour", _OCEAN, Following(24, 30), (PER_HOUR,), fleet=_SPREAD),
-        Case("Unwatched once, in an hour's flight", _HOUR, _ONCE, (), fleet=_SPREAD),
-        Case("Unwatched once, in a long flight", _OCEAN, _ONCE, (), fleet=_SPREAD),
-        Case("Unwatched once, 56 NM", _HOUR, replace(_ONCE, minimum_nm=56), (), fleet=Fleet(35)),
+        Case("Unwatched once, in an hour's flight", _HOUR, _ONCE, (SLOW_LEADERS,), fleet=_SPREAD),
+        Case("Unwatched once, in a long flight", _OCEAN, _ONCE, (SLOW_LEADERS,), fleet=_SPREAD),
+        Case("Unwatched once, 56 NM", _HOUR, _ONCE_FAR, (SLOW_LEADERS,), fleet=Fleet(35)),
     ],
 )
 
