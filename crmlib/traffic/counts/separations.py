@@ -1,13 +1,12 @@
 """Gaps and speed differences between successive flights, for the longitudinal models."""
 
-from weakref import WeakKeyDictionary
-
 import numpy as np
 import pandas as pd
 
 from crmlib.models.units import SECONDS_PER_HOUR
 from crmlib.traffic.arrays import codes, combinations, order_within
 from crmlib.traffic.counts.same_track import under_first_names
+from crmlib.traffic.memory import remembered
 from crmlib.traffic.sample import Traffic, cruising_level
 
 #: Flights further apart than this at entry say nothing about each other's speed.
@@ -16,9 +15,8 @@ _RELATED_MINUTES = 120
 _NEIGHBOURS = 8
 _FADING_MINUTES = (40, 120, 360, 1440)
 
-_gaps: WeakKeyDictionary[Traffic, pd.DataFrame] = WeakKeyDictionary()
 
-
+@remembered
 def entry_gaps(traffic: Traffic) -> pd.DataFrame:
     """Every gap between successive flights that enter at one fix, on one track, at one level.
 
@@ -26,12 +24,6 @@ def entry_gaps(traffic: Traffic) -> pd.DataFrame:
     flights), and difference_kt (the follower's speed less the leader's). Gaps under the minimum
     are included. Flights that leave an inner fix in opposite directions do not follow each other.
     """
-    if traffic not in _gaps:
-        _gaps[traffic] = _between_entries(traffic)
-    return _gaps[traffic]
-
-
-def _between_entries(traffic: Traffic) -> pd.DataFrame:
     times = traffic.fix_times
     entering = times.take(np.flatnonzero(times["entry"])) if "entry" in times else times.iloc[:0]
     entering = under_first_names(entering, traffic.network)
