@@ -128,7 +128,7 @@ def test_levels_crossed_by_hand(tmp_path):
     passings = 0.58569214 * (1 + 0.034 / (2 * 480.4905) * drift) + 0.003806727 * (
         1 + 0.034 / 28.9 * drift
     )
-    expected = 0.538 * hours / 400_000 * 0.091 * passings
+    expected = hours / 400_000 * 0.091 * passings
     assert case.risks["operational_risk_same_route"] == near(expected, 1e-4)
 
 

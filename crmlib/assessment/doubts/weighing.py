@@ -74,8 +74,13 @@ def _settle(
     ]
     open_ = [one for one, doubt in doubts if not doubt.answer]
     notable = [one for one in open_ if not one.slight]
-    if _breaches(case, open_) == _breaches(case, notable):
+    # Slight findings count only where they tip a verdict: those that do so alone, or else all.
+    before, at_worst = _breaches(case, notable), _breaches(case, open_)
+    if before == at_worst:
         open_ = notable
+    else:
+        alone = [o for o in open_ if not o.slight or _breaches(case, [*notable, o]) != before]
+        open_ = alone if _breaches(case, alone) == at_worst else open_
     case.doubts = [doubt for one, doubt in doubts if doubt.answer or one in open_]
     case.risks_against = _together(case, open_)
     for doubt in _of_intervals(case, [one.bound for one in notable if one.bound]):

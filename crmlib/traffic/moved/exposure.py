@@ -25,7 +25,7 @@ _AMPLE = (100, 10.0)
 #: With fewer pairs than this at the same time of day, those of every hour are taken.
 _FEW_PAIRS = 20
 #: The pairs tried for each move: the most, and the least however large the sample.
-_MOST_PAIRS, _LEAST_PAIRS, _PAIRS_TIMES_LEGS = 16_000, 800, 4e9
+_MOST_PAIRS, _LEAST_PAIRS, _PAIRS_TIMES_LEGS = 16_000, 500, 2.5e9
 _NOMINAL_KT = 480.0
 
 
@@ -196,7 +196,7 @@ def _count(
     request, size, first, level = (
         lanes[n].to_numpy() for n in ("request", "size", "first", "level")
     )
-    run, place, _ = evenly(request, size, pairs // (10 if streams.on_routes else 50))
+    run, place, _ = evenly(request, size, pairs // (12 if streams.on_routes else 50))
     rows, request = streams.rows(first[run] + place), request[run]
     expected = moves["level"].to_numpy()[request]
     legs = pd.DataFrame(

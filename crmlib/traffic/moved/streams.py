@@ -3,7 +3,6 @@
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from crmlib.models.units import SECONDS_PER_HOUR
 from crmlib.traffic.arrays import codes, combinations, pieces
 from crmlib.traffic.geodesy import EARTH_RADIUS_NM, Floats, between, unit_vectors
+from crmlib.traffic.memory import remembered
 from crmlib.traffic.neighbours import Indices, spread
 from crmlib.traffic.sample import SECONDS_PER_DAY, Traffic, cruising_level
 
@@ -27,8 +27,6 @@ _SEVERAL_DAYS_S = 1.5 * SECONDS_PER_DAY
 #: A call sign with more flights a day than this names no one flight.
 _MOST_DAILY = 4
 _MINUTE_BITS = 13
-
-_known: "WeakKeyDictionary[Traffic, Streams]" = WeakKeyDictionary()
 
 
 @dataclass(frozen=True)
@@ -85,14 +83,16 @@ class Streams:
             ends = (unit_vectors(legs[f"lat_{e}"], legs[f"lon_{e}"]) for e in ("start", "end"))
             self.arcs, self.arc = Arcs(*ends), np.arange(len(legs))
         else:
-            a, b = (segment_arcs(traffic).a, segment_arcs(traffic).b)
+            a, b = network.ends  # type: ignore[union-attr]
             self.arcs = Arcs(*(np.stack(two, axis=1).reshape(-1, 3) for two in ((b, a), (a, b))))
             self.arc = legs["segment"].to_numpy(np.int32) * 2 + legs["forward"].to_numpy(bool)
         sites = self._on_segments() if self.on_routes else self._on_a_grid()
         self._fold(traffic)
         self._index(sites)
         #: How many legs each one here stands for, where they were thinned.
-        self.weight = traffic.hours / max(self.lanes["hours"].sum(), 1e-300)
+        self.weight = 1.0
+        if not self.on_routes:
+            self.weight = traffic.hours * SECONDS_PER_HOUR / (self.end_s - self.start_s).sum()
 
     def _on_segments(self) -> Indices:
         self.site_of_point, self._points = self.arcs[1::2].points()
@@ -133,27 +133,34 @@ class Streams:
         self._row_bits, zones = len(self.arc).bit_length(), sites * LEVELS * 4
         zones += self.arcs.quadrants()
         self._sorted = np.arange(len(self.arc), dtype=np.int64)
+        longest_s = np.zeros(len(self.site_of_point))
         for part in pieces(len(self.arc)):
-            lane = zones[self.arc[part]] + cruising_level(self.level[part]) // 10 * 4
-            self._sorted[part] += self._key(lane, self.start_s[part] // 60)
+            arc, start_s = self.arc[part], self.start_s[part]
+            lane = zones[arc] + cruising_level(self.level[part]) // 10 * 4
+            self._sorted[part] += self._key(lane, start_s)
+            np.maximum.at(longest_s, sites[arc], self.end_s[part] - start_s)
         self._sorted.sort()
-        lane = self._sorted >> self._row_bits + _MINUTE_BITS
-        first = np.flatnonzero(np.append(True, lane[1:] != lane[:-1]))
-        lane, seconds = lane[first], (self.end_s - self.start_s)[self.rows(slice(None))]
+        shift = self._row_bits + _MINUTE_BITS
+        keys = np.unique(
+            np.concatenate([pd.unique(self._sorted[p] >> shift) for p in pieces(len(self.arc))])
+        )
+        first, site = np.searchsorted(self._sorted, keys << shift), keys // 4 // LEVELS
+        size, usual = np.diff(first, append=len(self.arc)), self.rows(first)
         columns = {
-            "key": lane,
-            "site": lane // 4 // LEVELS,
-            "level": lane // 4 % LEVELS,
-            "quadrant": lane % 4,
+            "key": keys,
+            "site": site,
+            "level": keys // 4 % LEVELS,
+            "quadrant": keys % 4,
             "first": first,
-            "size": np.diff(first, append=len(seconds)),
-            "hours": np.add.reduceat(seconds, first) / SECONDS_PER_HOUR,
-            "longest_s": np.maximum.reduceat(seconds, first),
+            "size": size,
+            "hours": size * (self.end_s[usual] - self.start_s[usual]) / SECONDS_PER_HOUR,
+            "longest_s": longest_s[site],
         }
+        #: The hours are rough, as they only tell a thin lane from a busy one.
         self.lanes = pd.DataFrame(columns)
 
-    def _key(self, lane: Indices, minute: Floats) -> Indices:
-        of_cycle = minute.astype(np.int64) % (self.cycle_s // 60)
+    def _key(self, lane: Indices, time_s: Floats) -> Indices:
+        of_cycle = np.floor(time_s / 60).astype(np.int64) % (self.cycle_s // 60)
         return ((lane << _MINUTE_BITS) + of_cycle) << self._row_bits
 
     def rows(self, places: Indices | slice) -> Indices:
@@ -163,8 +170,13 @@ class Streams:
     def before(self, lane: Indices, time_s: Floats) -> Indices:
         """How many legs of each lane start before a minute, counting on through later cycles."""
         key, first, size = (self.lanes[name].to_numpy()[lane] for name in ("key", "first", "size"))
-        within = np.searchsorted(self._sorted, self._key(key, time_s // 60)) - first
-        return within + (time_s // self.cycle_s).astype(np.int64) * size
+        wanted = self._key(key, time_s)
+        found, order = (
+            np.empty_like(wanted),
+            np.argsort(wanted),
+        )  # In order, a search stays in the cache.
+        found[order] = np.searchsorted(self._sorted, wanted[order])
+        return found - first + np.floor(time_s / self.cycle_s).astype(np.int64) * size
 
     @cached_property
     def _tree(self) -> "KDTree":
@@ -191,14 +203,10 @@ class Streams:
 def segment_arcs(traffic: Traffic) -> Arcs:
     """The network's segments, each in its forward direction."""
     assert traffic.network is not None
-    segments = traffic.network.segments
-    return Arcs(*(unit_vectors(segments[f"lat_{end}"], segments[f"lon_{end}"]) for end in "ab"))
+    return Arcs(*traffic.network.ends)
 
 
-def streams_of(traffic: Traffic) -> Streams:
-    if traffic not in _known:
-        _known[traffic] = Streams(traffic)
-    return _known[traffic]
+streams_of = remembered(Streams)
 
 
 def evenly(group: Indices, sizes: Indices, most: int) -> tuple[Indices, Indices, Floats]:

@@ -76,7 +76,9 @@ def test_routes_that_come_closer_between_the_fixes_that_are_counted(tmp_path):
 def test_many_lle(tmp_path, monthly, code):
     rows = "".join(f"{month},3000,0,{monthly}\n" for month in MONTHS)
     files = {"monitoring.csv": "Month,Flights,LLD,LLE\n" + rows}
-    case = section(tmp_path, "longitudinal", files, {"tls": 1e-6})
+    case = section(
+        tmp_path, "longitudinal", files, {"tls": 1e-6, "assume": {"intervention_hours": 0.5}}
+    )
     assert getattr(case.doubt, "code", None) == code
 
 
