@@ -62,6 +62,11 @@ class Finding:
     either_way: bool = False
     #: In place of a bound: how low each risk could be. It is a doubt only on a breach.
     at_best: Mapping[str, float] = field(default_factory=dict)
+    #: Of the traffic: the only counts that it could lower, if it spares some.
+    through: tuple[str, ...] = ()
+
+    def lowers(self, counts: Sequence[str]) -> bool:
+        return any(name in (self.through or counts) for name in counts)
 
 
 def small_sample(case: Case, detail: str, scant: bool = False) -> Finding:

@@ -1,11 +1,13 @@
 """Checks of the traffic: is it whole, is it current, and do the other inputs agree with it?"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from crmlib.assessment.core.resampling import FEWEST_DAYS
 from crmlib.assessment.doubts.finding import AGREEMENT, NOTABLE, Bound, Finding, in_words
+from crmlib.assessment.evidence import monitoring
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.sample import Sample
 from crmlib.assessment.studies.change import Previous
@@ -23,6 +25,7 @@ _BUSY, _SILENT_HOURS = 500, 4
 _BUSY_LEVEL = 20
 #: More than this share of the flights at FL240 to FL499 are seldom out of scope.
 _CRUISING, _MOST_OUT_OF_SCOPE = r"FL(2[4-9]|[34]\d)\d", 0.1
+_HEAD_ON = ("occupancy_opposite", "passing_frequency_equivalent", "crossing_occupancy")
 _TABLES = ("proximate_counts", "initial_separations", "crossing_occupancy", "passing_frequencies")
 
 
@@ -35,13 +38,18 @@ def of(data: Data, previous: Previous | None) -> Iterator[Finding]:
     """What bears on every risk that is counted from the traffic."""
     if sample := data.sample:
         yield from _lost_rows(sample)
+        short = [*_against_returns(data, sample)] if sample.flights else []
+        vouched = not short and monitoring.within(data.returns, sample.period) is not None
         for sign in sample.count(_signs):
-            bound = _restored(sign.share)
-            yield Finding(sign.code, sign.sentence, sign.cure, bound, slight=sign.slight)
+            finding = Finding(sign.code, sign.sentence, sign.cure, _restored(sign.share))
+            if sign.code != coverage.ONE_DIRECTION or sign.share:
+                yield finding
+            elif not vouched:  # Returns that count no more flights show the routes to be one-way.
+                yield replace(finding, through=_HEAD_ON)
         if sample.flights:
             yield from _days(sample)
             yield from sample.count(_spread) if not sample.is_tracks else ()
-            yield from _against_returns(data, sample)
+            yield from short
             yield from _against_previous(sample, previous)
     yield from _age(data)
 

@@ -55,7 +55,7 @@ def weigh(data: Data, cases: list[Case], previous: Previous | None) -> Review:
             caveats.append(f"{name}{one.sentence} {one.cure}")
         weighed |= {doubt.code for doubt in case.doubts}
     # What is amiss with the sample is said even where no risk could be worked out from it.
-    unweighed = [one for one in shared if one.code not in weighed and not one.slight]
+    unweighed = [one for one in shared if not (one.code in weighed or one.slight or one.through)]
     remarks = [one.sentence for one in unweighed if not answer(one.code, None)]
     unmatched = [key for key in edition.answers_in_force if key not in used]
     remarks += notes.of(data, cases)
@@ -92,8 +92,8 @@ def _findings(
     data: Data, case: Case, shared: list[Finding], previous: Previous | None
 ) -> Iterator[Finding]:
     model = model_of(case.section, case.settings)
-    if case.grows_with_traffic:
-        yield from (model.weighed(data, case, finding) for finding in shared)
+    counts = case.grows_with_traffic
+    yield from (model.weighed(data, case, one) for one in shared if one.lowers(counts))
     yield from model.checks(data, case)
     for topic in asked(data).values():
         yield from topic.checks(data, case)

@@ -6,6 +6,7 @@ from itertools import chain, groupby
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammainc
 
 from crmlib.assessment.doubts.finding import (
     AGREEMENT,
@@ -39,6 +40,8 @@ _SCANT_PASSINGS, _SCANT_HOURS = 10, 100
 _BY_CHANCE, _UNLIKELY = 0.01, 0.05
 #: No flight reaches another level and returns in so few seconds.
 _TOO_BRIEF_S = 10
+#: A sender's deviations last at least the first on average, and need not outlast the second.
+_MEAN_S = 8, 60
 _FROM_REPORTS = (*SUMS[POOLED], *SUMS[ENCOUNTER])
 
 
@@ -53,7 +56,7 @@ def of(data: Data, case: VerticalCase) -> Iterator[Finding]:
         yield from _silent_centres(data, reports)
         yield from _durations(data, case, reports)
         yield from _levels_on_the_way(case)
-        yield from _units(data, case, reports)
+        yield from _units(data, case)
         yield from _metres(case)
         yield from _hours(case)
         yield from _other_model(case)
@@ -270,23 +273,37 @@ def _other_model(case: VerticalCase) -> Iterator[Finding]:
         yield Finding(MODELS, compared.sentence, cure, at_best={"risk": total})
 
 
-def _units(data: Data, case: VerticalCase, reports: Reports) -> Iterator[Finding]:
+def _units(data: Data, case: VerticalCase) -> Iterator[Finding]:
+    """Each file and each FIR is judged on all its durations, of whatever month."""
     assert case.events is not None
-    events = case.events
-    seconds = events.loc[(events["deviation_ft"].abs() >= 1000), "duration_s"]
-    seconds = seconds[seconds > 0]
-    if (data.ledgers["height_deviations"].repairs["kind"] == "Unit assumed").any():
-        said = "The durations of height deviations have no unit, and are read as seconds."
-    elif len(seconds) >= 2 and np.quantile(seconds, 0.75) < _TOO_BRIEF_S:
-        said = f"Most deviations of a whole level are said to have lasted under {_TOO_BRIEF_S} s."
-    else:
-        return
-    yield Finding(
-        "duration-unit",
-        f"{said} If they are minutes, the operational risk is sixty times too low.",
-        "Check the durations, and put their unit in the heading: (s) or (min).",
-        _more(case, seconds=59 * events["seconds"]),
-    )
+    rows, events = data.tables["height_deviations"].frame, case.events
+    rows = rows[(rows["deviation_ft"].abs() >= LEVEL_SPACING_FT) & (rows["duration_s"] > 0)]
+    repairs = data.ledgers["height_deviations"].repairs
+    no_unit = set(repairs.loc[repairs["kind"] == "Unit assumed", "file"])
+    chosen, names = pd.Series(False, events.index), []
+    for key in ("fir", "file"):
+        for name, own in rows.groupby(key, observed=True)["duration_s"]:
+            counted = (events[key] == name) & ~chosen
+            if not counted.any() or own.quantile(0.75) >= _TOO_BRIEF_S:
+                continue
+            if name in no_unit or _past_chance(own, rows["duration_s"].drop(own.index)):
+                chosen, names = chosen | counted, [*names, str(name)]
+    if names:
+        yield Finding(
+            "duration-unit",
+            f"Most deviations of a whole level from {listed(names)} are said to have lasted under "
+            f"{_TOO_BRIEF_S} s. If those are minutes, their risk is sixty times too low.",
+            "Ask the sender. If they are minutes, head the column 'Duration (min)', or write "
+            "'2 min' in each cell. If they are seconds, say so in the edition ('answers').",
+            _more(case, seconds=59 * events["seconds"] * chosen),
+        )
+
+
+def _past_chance(own: pd.Series, others: pd.Series) -> bool:
+    """Whether so small a sum is seldom seen of exponential times like the others'."""
+    mean_s = np.clip(others.median() if len(others) > 2 else 0, *_MEAN_S)
+    chance = gammainc(len(own), own.clip(upper=_MEAN_S[1]).sum() / mean_s)
+    return len(own) > 1 and chance < _BY_CHANCE
 
 
 def _metres(case: VerticalCase) -> Iterator[Finding]:

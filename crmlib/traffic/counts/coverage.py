@@ -14,9 +14,10 @@ import pandas as pd
 from crmlib.inputs.cells.date_spellings import month_number
 from crmlib.inputs.tables.ledger import OUTSIDE
 from crmlib.traffic.arrays import codes, pieces
-from crmlib.traffic.sample import Traffic
+from crmlib.traffic.sample import Traffic, cruising_level
 from crmlib.words import listed
 
+ONE_DIRECTION = "one-direction"
 #: A smaller loss than this share is not worth a warning.
 _NOTABLE = 0.02
 #: With this many flights on its other days, a segment is not empty by chance.
@@ -27,7 +28,7 @@ _THIN, _BUSY_DAY = 0.5, 50
 _STRAYS = 0.1
 #: Aircraft come back. Winds and other routes may leave one direction this share of the other's
 #: flights; with under the second share, the flights that are there say nothing of the rest.
-_UNEVEN, _ONE_WAY = 2 / 3, 1 / 4
+_UNEVEN, _ONE_WAY = 3 / 4, 1 / 4
 _SHEET_ROWS = (65_536, 1_048_576)
 #: With over this share of the hours between sparse reports, the rest do not bound the risk.
 _MOSTLY_DENSE = 0.25
@@ -36,16 +37,12 @@ _EVERY_DAY = "Check that every centre sent every day."
 
 
 class Sign(NamedTuple):
-    """`share` is how many of all flights seem to be missing, if that can be told.
-
-    A `slight` sign is one that sound samples often show too.
-    """
+    """`share` is how many of all flights seem to be missing, if that can be told."""
 
     code: str
     sentence: str
     cure: str
     share: float | None
-    slight: bool = False
 
 
 def signs(traffic: Traffic) -> list[Sign]:
@@ -194,17 +191,46 @@ def _legless(traffic: Traffic) -> Iterator[Sign]:
 
 
 def _one_way(traffic: Traffic) -> Iterator[Sign]:
-    counts = traffic.flights["direction"].value_counts()
-    more, fewer = (int(counts.max()), int(counts.sum() - counts.max())) if len(counts) else (0, 0)
-    if more - fewer > 4 * math.sqrt(more + fewer):
+    """Too few flights come back, both in all and on the routes that are meant to be two-way.
+
+    A route that is flown one way is so by design if the sample has two-way routes too, or if it
+    uses the levels of both directions.
+    """
+    flights = traffic.flights
+    if flights.empty:
+        return
+    route, ways = codes(flights["route"]).astype(np.int64) + 1, flights["direction"].cat.categories
+    odd = cruising_level(flights["entry_level"].fillna(0).to_numpy(np.int64)) // 10 % 2
+    by_way = _by_route(route, codes(flights["direction"]), len(ways))
+    two_way = _mixed(by_way, _NOTABLE)
+    judged = two_way if two_way.any() else ~_mixed(_by_route(route, odd, 2), _STRAYS)
+    counts = by_way[judged].sum(axis=0)
+    if _uneven(by_way.sum(axis=0)) and _uneven(counts):
+        more, fewer = counts.max(), counts.sum() - counts.max()
         yield Sign(
-            "one-direction",
-            f"{more / (more + fewer):.0%} of the flights are {str(counts.idxmax()).lower()}. "
-            "Flights that are missing in the other direction would meet them head-on.",
+            ONE_DIRECTION,
+            f"{more / (more + fewer):.0%} of the flights{' on two-way routes' * int(two_way.any())}"
+            f" are {ways[counts.argmax()].lower()}. Flights that are missing in the other "
+            "direction would meet them head-on.",
             "Check that both directions were sent.",
-            (more - fewer) / (2 * more) if fewer >= _ONE_WAY * more else None,
-            slight=fewer >= _UNEVEN * more,
+            (more - fewer) / (len(flights) + more - fewer) if fewer >= _ONE_WAY * more else None,
         )
+
+
+def _by_route(route: np.ndarray, kind: np.ndarray, kinds: int) -> np.ndarray:
+    """The flights of each kind, with a row for each route."""
+    cells = (route * kinds + kind)[kind >= 0]
+    return np.bincount(cells, minlength=(route.max() + 1) * kinds).reshape(-1, kinds)
+
+
+def _mixed(counts: np.ndarray, share: float) -> np.ndarray:
+    """The rows in which over this share is not of the commonest kind."""
+    return counts.max(axis=1) < (1 - share) * counts.sum(axis=1)
+
+
+def _uneven(counts: np.ndarray) -> bool:
+    more, fewer = counts.max(), counts.sum() - counts.max()
+    return fewer < _UNEVEN * more and more - fewer > 4 * math.sqrt(more + fewer)
 
 
 def _listed(names: Sequence[str]) -> str:
