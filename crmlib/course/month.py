@@ -87,7 +87,7 @@ def sound_month(seed: int, flights: int = 4000) -> Month:
             "separation_nm": 50,
             "route_pairs": [{"routes": [*two]} for two in ("AB", "BC")],
         },
-        "longitudinal": {"minimum_nm": 50},
+        "longitudinal": {"minimum_nm": 50, "assume": {"intervention_hours": 0.5}},
         "vertical": {"assume": {"annual_flight_hours": round(float(hours))}},
     }
     return Month(edition, traffic, routes, pd.DataFrame(returns), pd.DataFrame(reports))

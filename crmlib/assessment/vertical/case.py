@@ -18,6 +18,7 @@ from crmlib.assessment.vertical.encounters import ANGLES_DEG, VerticalEvidence
 from crmlib.assessment.vertical.formula import (
     AT_CROSSINGS,
     BY_ENCOUNTER,
+    BY_HIGHER,
     EQUIVALENT,
     MET,
     OCCUPANCY,
@@ -84,7 +85,7 @@ class VerticalCase(Case):
 
     def values(self) -> dict[str, Values]:
         """The direct parameters. Those that a missing input would give are NaN."""
-        idle = {"climb_rate_kt": 1.0, BY_ENCOUNTER: float(self.model == ENCOUNTER)}
+        idle = {"climb_rate_kt": 1.0, BY_ENCOUNTER: float(self.model == ENCOUNTER), BY_HIGHER: 0.0}
         if self.parameters[OCCUPANCY] == 0:
             idle |= {"crossing_overlap": 1.0, "crossing_speed_kt": 1.0}
         if self.events is not None:

@@ -23,7 +23,7 @@ from crmlib.assessment.doubts.reports import misdated, stray_reports
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.longitudinal.doubts import losses_of_separation
 from crmlib.assessment.vertical.case import VerticalCase
-from crmlib.assessment.vertical.formula import BY_ENCOUNTER, EQUIVALENT
+from crmlib.assessment.vertical.formula import BY_HIGHER, EQUIVALENT, ON_ROUTES
 from crmlib.assessment.vertical.height_reports import Reports
 from crmlib.assessment.vertical.prices import ENCOUNTER, POOLED, SUMS
 from crmlib.models.arrays import Values
@@ -133,7 +133,10 @@ def _at_one_level(data: Data, case: VerticalCase) -> Iterator[Finding]:
     if counted is None or events is None or EQUIVALENT not in case.grows_with_traffic:
         return
     if count := int((events["kind"] == HEAD_ON).sum()):
-        bound = Bound(add={EQUIVALENT: 2 * 2 * count / counted.daily["hours"].sum()})
+        added, values = {EQUIVALENT: 2 * 2 * count / counted.daily["hours"].sum()}, case.values()
+        if ON_ROUTES in case.parameters:  # A flight one level off meets them all on one side.
+            added[ON_ROUTES] = added[EQUIVALENT] * case.prices.hours_in_overlap(values)
+        bound = Bound(add=added)
         yield Finding(
             "levels-misrecorded",
             f"Flights meet head-on at one level {count:,} time{'s' * (count > 1)}. If their levels "
@@ -266,7 +269,7 @@ def _other_model(case: VerticalCase) -> Iterator[Finding]:
         return
     cure = "Say which model suits this airspace, and choose it ('operational_model')."
     if compared.other > compared.judged:
-        switch = Bound(add={BY_ENCOUNTER: 1.0 if case.model == POOLED else -1.0})
+        switch = Bound(add={BY_HIGHER: 1.0})
         yield Finding(MODELS, compared.sentence, cure, switch, slight=not compared.is_large)
     else:
         total = case.risks.get("technical_risk", 0.0) + compared.other

@@ -12,8 +12,9 @@ OPPOSITE, SAME = "passing_frequency_opposite", "passing_frequency_same"
 EQUIVALENT, OCCUPANCY = "passing_frequency_equivalent", "crossing_occupancy"
 #: The encounter model's sums over a year's reports: along routes, and at crossings.
 MET = ON_ROUTES, AT_CROSSINGS = "encounter_passings", "encounter_crossings"
-#: Beside the parameters, 1 if the encounter model is the one that is judged, or else 0.
-BY_ENCOUNTER = "by_encounter"
+#: Beside the parameters: 1 if the encounter model is the one that is judged, and 1 to take
+#: whichever model gives more. Otherwise they are 0.
+BY_ENCOUNTER, BY_HIGHER = "by_encounter", "by_higher"
 
 
 def factors(values: Mapping[str, Values]) -> tuple[Values, Values]:
@@ -67,10 +68,11 @@ def risks_of(values: Mapping[str, Values]) -> dict[str, Values]:
     """The total risk, and its technical and operational parts on one route and at crossings."""
     technical = _risks(values, values["adjacent_level_overlap"])
     pooled, met = pooled_risks(values), encounter_risks(values)
+    judged = met if values[BY_ENCOUNTER] else pooled
+    if values[BY_HIGHER]:
+        judged = max(pooled, met, key=sum)
     # A sample too thin for the technical risk gives no operational one that could be judged.
-    same_route, crossing = (
-        one + 0 * technical[0] for one in (met if values[BY_ENCOUNTER] else pooled)
-    )
+    same_route, crossing = (one + 0 * technical[0] for one in judged)
     return {
         "risk": technical[0] + technical[1] + same_route + crossing,
         "technical_risk": technical[0] + technical[1],
