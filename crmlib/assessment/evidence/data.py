@@ -7,16 +7,20 @@ from pkgutil import resolve_name
 
 import pandas as pd
 
-from crmlib.assessment.evidence import fleet, monitoring, scrutiny
+from crmlib.assessment.evidence import fleet, monitoring, receipts, scrutiny
 from crmlib.assessment.evidence.sample import Sample, load_sample
 from crmlib.errors import suggest
 from crmlib.inputs.chapters.declaration import own_tables
+from crmlib.inputs.edition.firs import fir_key, spellings
 from crmlib.inputs.edition.sections import Settings
-from crmlib.inputs.edition.settings import INPUTS, Edition, Keys
+from crmlib.inputs.edition.settings import INPUTS, SENT, Edition, Keys
 from crmlib.inputs.kinds import aircraft
 from crmlib.inputs.kinds.own import read_own
+from crmlib.inputs.kinds.reports import ALL_FIRS
 from crmlib.inputs.period import Period
 from crmlib.inputs.tables.ledger import Ledger, Table
+from crmlib.inputs.tables.table import respelt
+from crmlib.inputs.tables.versions import read_latest
 from crmlib.traffic.airways import narrowed
 from crmlib.traffic.network import Network
 from crmlib.traffic.sample import Traffic
@@ -42,6 +46,10 @@ class Data:
     before_scrutiny: dict[str, Table] = field(default_factory=dict)
     #: The tables that the analyst's chapters declare. No risk rests on them.
     own: dict[str, Table] = field(default_factory=dict)
+    #: What each input of reports or returns held as it was read, by sender, file and month.
+    reported: dict[str, pd.DataFrame] = field(default_factory=dict)
+    #: The one name of each FIR that the edition or an input names, by its `fir_key`.
+    spellings: dict[str, str] = field(default_factory=dict)
     #: Each table of flights by type with its sizes. The months of a trend share them.
     _fleets: dict[str, pd.DataFrame] = field(default_factory=dict)
 
@@ -54,7 +62,6 @@ class Data:
             for kind, one in INPUTS.items()
             if one.reader and edition.files(kind)
         }
-        tables |= scrutiny.within_levels(tables, edition.levels_in_use)
         own = {
             name: read_own(name, columns, edition.files(name), edition.period)
             for name, columns in own_tables(edition).items()
@@ -63,13 +70,21 @@ class Data:
         if not (network and network.offered):
             _check_names(edition, network)
         types = aircraft.aircraft_table(edition.files("aircraft"))
-        changed, samples = scrutiny.without_excluded(tables), _samples(edition, network)
+        samples = _samples(edition, network)
+        firs = _spellings(edition, tables, samples)
+        tables |= {kind: _respelt(tables[kind], firs) for kind in SENT if kind in tables}
+        sent = {kind: receipts.reported(tables[kind], firs) for kind in SENT if kind in tables}
+        tables |= scrutiny.within_levels(tables, edition.levels_in_use)
+        changed = scrutiny.without_excluded(tables)
         if network and network.offered:
             flown = [sample.traffic.network for sample in samples.values()]
             network = flown[0] if flown else narrowed(network, {})
             _check_names(edition, network)
         as_read = {kind: tables[kind] for kind in changed}
-        return cls(edition, tables | changed, network, types, samples, edition.period, as_read, own)
+        tables |= changed
+        return cls(
+            edition, tables, network, types, samples, edition.period, as_read, own, sent, firs
+        )
 
     def earlier(self, month: Period, *, own_traffic: bool) -> "Data":
         """The data as they stood in an earlier month, with that month's traffic or this one's."""
@@ -92,6 +107,30 @@ class Data:
     def ledgers(self) -> dict[str, Ledger]:
         flown = {kind: sample.traffic.ledger for kind, sample in self.samples.items()}
         return flown | {kind: table.ledger for kind, table in (self.tables | self.own).items()}
+
+    @property
+    def firs(self) -> list[str]:
+        """The FIRs that the edition lists, and then any others that it or an input names."""
+        return list(dict.fromkeys(self.spellings.values()))
+
+    def fir_named(self, name: str) -> str:
+        """The name that a FIR goes by."""
+        return self.spellings.get(fir_key(name), name)
+
+    @cached_property
+    def receipts(self) -> pd.DataFrame:
+        """The ledger: what came for each FIR, input and month, and whether more is owed."""
+        edition, rows = self.edition, dict(self.reported)
+        for kind, sample in self.samples.items():
+            firs = receipts.known(sample.sent["fir"], self.spellings)
+            rows[kind] = sample.sent.assign(
+                fir=firs, month=sample.sent["date"].dt.strftime("%Y-%m")
+            )
+        windows = dict.fromkeys(SENT, self.monitoring_window)
+        windows |= dict.fromkeys(("traffic", "tracks"), edition.traffic_period)
+        windows["height_deviations"] = edition.period.rolling(12)
+        asked = {kind: months for kind, months in windows.items() if getattr(edition.inputs, kind)}
+        return receipts.gather(edition, self.firs, rows, asked)
 
     def on_routes(self, settings: Settings) -> Sample | None:
         """A case's flights, if their times at fixes are known."""
@@ -141,7 +180,31 @@ class Data:
 
 
 def _read(edition: Edition, kind: str) -> Table:
-    return resolve_name(str(INPUTS[kind].reader))(edition.files(kind), edition.period)
+    reader = resolve_name(str(INPUTS[kind].reader))
+    return read_latest(edition.files(kind), lambda files: reader(files, edition.period))
+
+
+def _spellings(
+    edition: Edition, tables: dict[str, Table], samples: dict[str, Sample]
+) -> dict[str, str]:
+    """A FIR is spelt as the edition has it, or else the traffic, or else the first report."""
+    columns = [sample.sent["sender"] for sample in samples.values()]
+    columns += [tables[kind].frame["fir"] for kind in SENT if kind in tables]
+    named = [name for one in columns for name in sorted(set(one.dropna()) - {ALL_FIRS})]
+    known = spellings(edition.firs, [*edition.fir_spellings.values(), *named])
+    # A file that is named for a FIR which another input names is that FIR's.
+    stems = {fir for sample in samples.values() for fir in sample.sent["fir"].dropna()}
+    by_stem = {fir_key(stem): stem for stem in sorted(stems) if fir_key(stem) in known}
+    return known | by_stem | edition.fir_spellings
+
+
+def _respelt(table: Table, firs: dict[str, str]) -> Table:
+    frame = respelt(table.frame, firs)
+    if "boundary" in frame:
+        sides = {one: one.split("/") for one in set(frame["boundary"].dropna())}
+        names = {one: "/".join(firs.get(fir_key(s), s) for s in two) for one, two in sides.items()}
+        frame = frame.assign(boundary=frame["boundary"].replace(names))
+    return Table(frame, table.ledger)
 
 
 def _network(edition: Edition, tables: dict[str, Table]) -> Network | None:
@@ -155,7 +218,7 @@ def _network(edition: Edition, tables: dict[str, Table]) -> Network | None:
 
 
 def _samples(edition: Edition, network: Network | None) -> dict[str, Sample]:
-    kinds = [kind for kind in ("traffic", "tracks") if getattr(edition.inputs, kind)]
+    kinds = [kind for kind in ("traffic", "tracks") if edition.files(kind)]
     return {kind: load_sample(edition, kind, network) for kind in kinds}
 
 

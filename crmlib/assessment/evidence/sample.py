@@ -4,6 +4,7 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -11,11 +12,14 @@ import pandas as pd
 import pyarrow as pa
 
 from crmlib.assessment.core.parameters import Found
+from crmlib.inputs.edition.file_names import stem_of
+from crmlib.inputs.edition.firs import fir_key
 from crmlib.inputs.edition.sections import Settings
 from crmlib.inputs.edition.settings import Edition
-from crmlib.inputs.edition.source import InputFile
+from crmlib.inputs.edition.source import INSIDE, InputFile
 from crmlib.inputs.kinds.traffic_sample import read_traffic
 from crmlib.inputs.period import Period
+from crmlib.inputs.tables.versions import read_latest, refuse_contradictions
 from crmlib.traffic.network import Network
 from crmlib.traffic.records.flights import build_traffic
 from crmlib.traffic.sample import Traffic
@@ -34,6 +38,8 @@ class Sample:
     traffic: Traffic
     #: For each month that the files hold, on how many of its days they have a record.
     days_on_file: dict[str, int] = field(default_factory=dict)
+    #: The rows that could be read, by fir, file and date. `sender` is the fir, if one was named.
+    sent: pd.DataFrame = field(default_factory=pd.DataFrame)
     _counted: dict[Hashable, Any] = field(default_factory=dict)
 
     def count(self, estimator: Callable[..., T], *args: Any) -> T:
@@ -109,8 +115,14 @@ def load_sample(edition: Edition, kind: str, network: Network | None) -> Sample:
             _kept.popitem(last=False)
         if kind == "tracks":
             traffic, dates = _tracks(edition, files, network)
+            senders = pd.DataFrame(
+                {"fir": [f.source.fir for f in files], "file": [f.name for f in files]}
+            )
+            days = pd.DataFrame({"date": np.unique(dates.astype("datetime64[D]")), "rows": 1})
+            sent = senders.merge(days, how="cross").assign(sender=lambda frame: frame["fir"])
         else:
-            records = read_traffic(files, period, limits[0])
+            records = read_latest(files, lambda some: read_traffic(some, period, limits[0]))
+            sent = _sent(records.frame, files, period)
             dates = records.frame["entry_time"].dropna().to_numpy()
             pa.default_memory_pool().release_unused()  # The text that was read.
             traffic = build_traffic(records, network or Network.empty(), period, *limits)
@@ -118,7 +130,7 @@ def load_sample(edition: Edition, kind: str, network: Network | None) -> Sample:
                 problem = "traffic cannot be placed without routes"
                 cure = "Add 'routes:', a table of each route's fixes with their positions."
                 raise edition.error(("inputs", "traffic"), problem, cure)
-        _kept[key] = Sample(traffic, _days_on_file(dates))
+        _kept[key] = Sample(traffic, _days_on_file(dates), sent)
     _kept.move_to_end(key)
     return _kept[key]
 
@@ -137,9 +149,26 @@ def _tracks(
     )
 
 
+def _sent(records: pd.DataFrame, files: Sequence[InputFile], period: Period) -> pd.DataFrame:
+    """The records by fir, file and date. Stops where one sender's files contradict each other."""
+    sent = records.groupby(["fir", "file", "date"], observed=True).size().reset_index(name="rows")
+    sent = sent.astype({"fir": "str", "file": "str"})
+    # A row that names no FIR bears its file's name.
+    stems = {fir_key(InputFile.at(name.split(INSIDE)[-1]).stem) for name in set(sent["file"])}
+    stems |= {fir_key(stem_of(Path(name.split(INSIDE)[-1]).name)) for name in set(sent["file"])}
+    stems -= {key for file in files for key in file.firs}
+    named = [fir for fir in set(sent["fir"]) if fir_key(fir) not in stems]
+    sent["sender"] = sent["fir"].where(sent["fir"].isin(named))
+    senders = records["fir"].cat.set_categories(named)
+    in_period = sent["date"].between(pd.Timestamp(period.start), pd.Timestamp(period.end), "left")
+    refuse_contradictions(records.assign(sender=senders), sent[in_period])
+    return sent
+
+
 def _stamp(file: InputFile) -> Hashable:
     status = file.path.stat()
-    return (file.path, file.name, status.st_mtime_ns, status.st_size, file.source.model_dump_json())
+    settings = (file.source.model_dump_json(), *file.firs.items(), *map(_stamp, file.replaced))
+    return (file.path, file.name, status.st_mtime_ns, status.st_size, *settings)
 
 
 def _days_on_file(times: np.ndarray) -> dict[str, int]:

@@ -23,7 +23,7 @@ def fir_key(name: str) -> str:
     return "".join([word for word in words if word not in ("fir", "acc")] or words) or name
 
 
-def _as_list(value: Any) -> Any:
+def as_list(value: Any) -> Any:
     return value if isinstance(value, list) else [value]
 
 
@@ -33,7 +33,7 @@ class Fir(Model):
     name: str = Field(min_length=1, description="Its name in the book and the results file.")
     icao: str | None = Field(None, description="Its location indicator: `VOMF`.")
     other_names: Annotated[
-        list[str], BeforeValidator(_as_list, json_schema_input_type=str | list[str])
+        list[str], BeforeValidator(as_list, json_schema_input_type=str | list[str])
     ] = Field([], description="What else the inputs call it.")
     state: str | None = Field(None, description="The State that provides its service.")
     boundary: str | None = Field(None, description="A GeoJSON file, or a table of points.")
@@ -44,7 +44,7 @@ class Fir(Model):
 
 
 def _entries(value: Any) -> Any:
-    return [{"name": entry} if isinstance(entry, str) else entry for entry in _as_list(value)]
+    return [{"name": entry} if isinstance(entry, str) else entry for entry in as_list(value)]
 
 
 def _distinct(firs: list[Fir]) -> list[Fir]:

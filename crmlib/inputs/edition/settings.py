@@ -3,13 +3,14 @@
 import os
 from collections.abc import Iterator
 from functools import partial
+from itertools import product
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from crmlib.errors import InputError, suggest
-from crmlib.inputs.edition.firs import Firs, fir_key, spellings
+from crmlib.inputs.edition.firs import Firs, fir_key, named_in, spellings
 from crmlib.inputs.edition.rooms import Input, rooms, with_fields
 from crmlib.inputs.edition.schema import (
     Assume,
@@ -24,7 +25,8 @@ from crmlib.inputs.edition.schema import (
     assume_for,
 )
 from crmlib.inputs.edition.sections import Dimensions, Settings
-from crmlib.inputs.edition.source import InputFile, Sources, companions
+from crmlib.inputs.edition.sent_again import latest
+from crmlib.inputs.edition.source import InputFile, Source, Sources, companions
 from crmlib.inputs.glossary import SECTIONS
 from crmlib.inputs.kinds import causes
 from crmlib.inputs.period import Period
@@ -432,25 +434,65 @@ class Edition(Open):
         return path
 
     def files(self, kind: str, months: Period | None = None) -> list[InputFile]:
-        """The files of one input.
+        """The files of one input, less those that others replace.
 
         `{period}` stands for each month that the input is needed for. Every source must have a
-        file, unless `months` asks for whatever there is of other months.
+        file, unless it can be `awaited`, or `months` asks for whatever there is of other months.
         """
-        folder, found = self.path.parent, dict[Path, InputFile]()
-        for index, source in enumerate(self._sources(kind)):
-            needed = months or self._months_of(kind)
-            paths = source.find(folder, needed)
-            if months is None and not paths:
+        folder, needed, firs = self.path.parent, months or self._months_of(kind), self.fir_spellings
+        group, sources = "own_inputs" if kind in self.own_inputs else "inputs", self._sources(kind)
+        matches = [source.find(folder, needed) for source in sources]
+        # With no file at all and no centre to ask, a slip in the path is the likelier cause.
+        can_wait = kind in SENT and (any(matches) or any(self._sender(s, s.path) for s in sources))
+        found, stated = list[InputFile](), dict[Path, set[Path]]()
+        parts: dict[Path, set[tuple[str | None, str | None]]] = {}
+        for index, (source, paths) in enumerate(zip(sources, matches, strict=True)):
+            if not (paths or months or can_wait):
                 name = source.path.replace("{period}", str(needed))
-                group = "own_inputs" if kind in self.own_inputs else "inputs"
                 raise self.error((group, kind, index), f"no file matches '{name}'", _RELATIVE)
-            source = source.model_copy(update={"columns": {**self.columns, **source.columns}})
+            stated |= self._replaced_by(source, needed, (group, kind, index, "replaces"))
             if kind == "routes":
                 paths += [other for path in paths for other in companions(path)]
             for path in paths:
-                found.setdefault(path.resolve(), InputFile(path, _spelt(path, folder), source))
-        return list(found.values())
+                # A file is read once, but each centre's sheet or member of it may be a source.
+                read, part = parts.setdefault(path.resolve(), set()), (source.sheet, source.member)
+                if not read or (any(part) and not read & {part, (None, None)}):
+                    read.add(part)
+                    name, columns = _spelt(path, folder), {**self.columns, **source.columns}
+                    fir = self._sender(source, name) if kind in SENT else source.fir
+                    own = source.model_copy(update={"columns": columns, "fir": fir})
+                    found.append(InputFile(path, name, own, firs))
+        return latest(found, stated, final=kind not in _REPORTED or kind == "monitoring")
+
+    def awaited(self, kind: str) -> list[Source]:
+        """An input's sources that match no file, each with its sender as `fir`."""
+        return [
+            source.model_copy(update={"fir": self._sender(source, source.path)})
+            for source in self._sources(kind)
+            if not source.find(self.path.parent, self._months_of(kind))
+        ]
+
+    def _sender(self, source: Source, name: str) -> str | None:
+        """The FIR that a source gives, or else the listed one that its path names."""
+        if source.fir or not self.firs:
+            return self.fir_named(source.fir)
+        return named_in(name, spellings(self.firs))
+
+    def _replaced_by(self, source: Source, months: Period, keys: Keys) -> dict[Path, set[Path]]:
+        """Each of a source's files, with those that it says it replaces, month by month."""
+        folder, stated = self.path.parent, dict[Path, set[Path]]()
+        spans = months.months() if "{period}" in source.path else [months]
+        for name, span in product(source.replaces, spans):
+            for path in source.find(folder, span):
+                earlier = Source(path=name)
+                old = earlier.find(folder, span) or earlier.find(path.parent, span)
+                if not old and "{period}" not in name:
+                    cure = "Give the earlier file's path, or remove 'replaces' if it is deleted."
+                    raise self.error(keys, f"no file matches '{name}'", cure)
+                if path not in old or len(old) > len(source.find(folder, span)):
+                    others = {one.resolve() for one in old if one != path}
+                    stated.setdefault(path.resolve(), set()).update(others)
+        return stated
 
     def _sources(self, kind: str) -> Sources:
         return self.own_inputs[kind] if kind in self.own_inputs else getattr(self.inputs, kind)
@@ -467,9 +509,8 @@ class Edition(Open):
         trend = self.period.rolling(max(TREND_MONTHS, len(self.period)))
         paths = [self.path]
         for kind in (*Inputs.model_fields, *self.own_inputs):
-            paths += [file.path for file in self.files(kind)]
-            if self.sample_period is None:
-                paths += [file.path for file in self.files(kind, trend)]
+            files = self.files(kind) + ([] if self.sample_period else self.files(kind, trend))
+            paths += [one.path for file in files for one in (file, *file.replaced)]
         papers = "logo", "word_reference", "powerpoint_reference"
         for group, keys in (("paper", papers), ("text", Text.model_fields)):
             named = ((key, getattr(getattr(self, group), key)) for key in keys)
@@ -492,6 +533,8 @@ class Edition(Open):
 
 TREND_MONTHS = 12
 _REPORTED = [kind for kind, one in INPUTS.items() if one.of == "reports"]
+#: The inputs that centres send, of which a file can be owed.
+SENT = ["traffic", "tracks", *_REPORTED]
 _RELATIVE = "Paths are relative to the edition's file: correct the path or add the file."
 
 

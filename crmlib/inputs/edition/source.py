@@ -2,12 +2,16 @@
 
 import glob
 import re
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from crmlib.inputs.edition.file_names import Version, month_in
+from crmlib.inputs.edition.firs import as_list
 from crmlib.inputs.edition.schema import Mistake, Model
 from crmlib.inputs.period import Period
 
@@ -34,6 +38,9 @@ class Source(Model):
 
     path: str = Field(min_length=1, description="Takes `*`, `?`, `**` and `{period}`.")
     fir: str | None = Field(None, description="The FIR or centre that sent it.")
+    replaces: Annotated[
+        list[str], BeforeValidator(as_list, json_schema_input_type=str | list[str])
+    ] = Field([], description="The earlier files that it is [sent in place of](centres.md).")
     sheet: str | None = Field(None, description="Read only this sheet of a workbook.")
     member: str | None = Field(
         None, description="Read only these files of a zip or tar archive: `*/traffic*.csv`."
@@ -76,6 +83,20 @@ class InputFile:
     path: Path
     name: str
     source: Source
+    #: The one name of each FIR that the edition knows, by its `fir_key`.
+    firs: Mapping[str, str] = field(default_factory=dict)
+    #: Its earlier versions, which are not counted.
+    replaced: tuple["InputFile", ...] = ()
+
+    @cached_property
+    def month(self) -> str | None:
+        """The month in its path, as 'YYYY-MM'."""
+        return month_in(self.name)
+
+    @property
+    def stem(self) -> str:
+        """Its own name, less suffixes and marks of a version."""
+        return Version.of(self.path.name).unmarked or self.path.stem
 
     @classmethod
     def at(cls, path: Path | str, **options: Any) -> "InputFile":
@@ -84,7 +105,7 @@ class InputFile:
 
     def inside(self, member: str) -> "InputFile":
         """A file in this archive. Its `path` only names it."""
-        return InputFile(self.path / member, f"{self.name}{INSIDE}{member}", self.source)
+        return replace(self, path=self.path / member, name=f"{self.name}{INSIDE}{member}")
 
 
 def xplane_format(path: Path) -> int | None:
@@ -106,8 +127,7 @@ def companions(path: Path) -> list[Path]:
 
 
 def _listed(value: Any) -> Any:
-    entries = value if isinstance(value, list) else [value]
-    return [{"path": entry} if isinstance(entry, str) else entry for entry in entries]
+    return [{"path": entry} if isinstance(entry, str) else entry for entry in as_list(value)]
 
 
 Sources = Annotated[

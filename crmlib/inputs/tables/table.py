@@ -10,6 +10,7 @@ import pandas as pd
 from pandas.api.types import union_categoricals
 
 from crmlib.inputs.cells import parsing
+from crmlib.inputs.edition.firs import fir_key
 from crmlib.inputs.edition.source import InputFile
 from crmlib.inputs.files import decoding
 from crmlib.inputs.files.grid import HEAD_ROWS, MAX_COLUMNS, Cells, Limits, Notes
@@ -17,7 +18,15 @@ from crmlib.inputs.files.opening import Opener
 from crmlib.inputs.tables import layouts
 from crmlib.inputs.tables.header import Header, find_header
 from crmlib.inputs.tables.headings import Layout
-from crmlib.inputs.tables.ledger import FILES, PASSED_OVER, Ledger, Table, listing
+from crmlib.inputs.tables.ledger import (
+    FILES,
+    NIL_RETURNS,
+    PASSED_OVER,
+    Ledger,
+    Table,
+    listing,
+    stack,
+)
 from crmlib.inputs.tables.sheet import Sheet
 from crmlib.inputs.tables.sheet_choice import data_sheets
 from crmlib.inputs.tables.sheet_rows import data_rows
@@ -35,7 +44,7 @@ def read_table(
 
     With a `sink`, no row is kept: the table's frame is empty, and its ledger sets none aside.
     """
-    frames, set_aside, repairs = [], [], []
+    frames, set_aside, repairs, nil = [], [], [], []
     listed: list[dict[str, Any]] = []  # Each sheet, over all its pieces.
     notes: Notes = []
     rows = 0
@@ -45,6 +54,11 @@ def read_table(
         for digest, sheet in coming:
             Limits(sheet.file.name, layout.max_rows).check_rows(rows := rows + len(sheet))
             frame = _frame(sheet, convert)
+            for one in sheet.set_aside:
+                if one["kind"].iloc[0] == "Nil return":
+                    nil.append(frame.iloc[one["index"]])
+            if sheet.refused.any():
+                frame = frame[~sheet.refused].reset_index(drop=True)
             if not sheet.follows:
                 firs = set[str]()
                 listed.append({"file": sheet.file.name, "sheet": sheet.name, "rows": 0})
@@ -66,7 +80,9 @@ def read_table(
         header = Header(0, 0, [""], dict.fromkeys(blank, 0))
         nothing = Sheet(InputFile.at("none"), "", layout, header, blank, np.zeros(0, np.int32))
         frames.append(_frame(nothing, convert))
-    account = Ledger(listing(listed, FILES), listing(notes, PASSED_OVER))
+    account = Ledger(
+        listing(listed, FILES), listing(notes, PASSED_OVER), nil_returns=stack(nil, NIL_RETURNS)
+    )
     return Table(joined(frames), account.extended(set_aside, repairs))
 
 
@@ -95,8 +111,21 @@ def _frame(sheet: Sheet, convert: Convert) -> pd.DataFrame:
         "sheet": pd.Categorical.from_codes(zeros, pd.Index([sheet.name], dtype="str")),
         "row": sheet.rows,
     }
-    frame = pd.DataFrame({**convert(sheet), **origin}, copy=False)
-    return frame[~sheet.refused].reset_index(drop=True) if sheet.refused.any() else frame
+    return respelt(pd.DataFrame({**convert(sheet), **origin}, copy=False), sheet.file.firs)
+
+
+def respelt(frame: pd.DataFrame, firs: Mapping[str, str]) -> pd.DataFrame:
+    """The frame with each FIR under its one name, in the columns `fir`, `*_fir` and `*_by`."""
+    for name in [
+        name for name in frame if firs and (name == "fir" or name.endswith(("_fir", "_by")))
+    ]:
+        column = frame[name].astype("category")
+        written = list(column.cat.categories)
+        if (spelt := [firs.get(fir_key(str(one)), one) for one in written]) != written:
+            values = parsing.categorical([*spelt, ""], column.cat.codes.to_numpy())
+            is_text = not isinstance(frame[name].dtype, pd.CategoricalDtype)
+            frame = frame.assign(**{name: pd.array(values, "str") if is_text else values})
+    return frame
 
 
 def joined(frames: list[pd.DataFrame]) -> pd.DataFrame:

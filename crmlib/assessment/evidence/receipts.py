@@ -1,0 +1,187 @@
+"""The ledger of what came: for each FIR, input and month."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import pandas as pd
+
+from crmlib.inputs.edition.file_names import month_in
+from crmlib.inputs.edition.firs import fir_key
+from crmlib.inputs.edition.settings import INPUTS, Edition
+from crmlib.inputs.edition.source import INSIDE, InputFile, Source
+from crmlib.inputs.kinds.reports import ALL_FIRS
+from crmlib.inputs.period import Period
+from crmlib.inputs.tables.ledger import Table
+
+DATA, NIL, REPLACED, NOTHING = "data", "nil", "replaced", "nothing"
+COLUMNS = [
+    *("fir", "input", "month", "status", "rows", "days", "missing_days"),
+    *("files", "replaced", "awaited", "owed"),
+]
+
+
+def reported(table: Table, firs: Mapping[str, str]) -> pd.DataFrame:
+    """A table of reports or returns as its centres sent it: fir, file, month, rows and nil.
+
+    A report is its sender's, wherever its risk was borne.
+    """
+    frame = table.frame
+    if "flights" in frame:
+        frame = frame.dropna(subset=["flights", "lld", "lle"], how="all")
+    frame = pd.concat([frame, table.ledger.nil_returns.assign(nil=True)], ignore_index=True)
+    frame = frame.reindex(columns=["file", "month", "fir", "reported_by", "nil", "merged"])
+    nil = frame["nil"].eq(True) & ~frame["merged"].eq(True)
+    sender, own = (known(frame[name], firs) for name in ("reported_by", "fir"))
+    rows = frame[["file", "month"]].assign(fir=sender.fillna(own), rows=~nil, nil=nil)
+    return rows.astype({"file": "str", "month": "str", "rows": int})
+
+
+def known(names: pd.Series, firs: Mapping[str, str]) -> pd.Series:
+    """Each name as its FIR goes by, or blank if it is no FIR's."""
+    spelt = {name: firs.get(fir_key(name)) for name in set(names.dropna())}
+    return names.astype(object).map(spelt).astype("str")
+
+
+@dataclass(eq=False)
+class Account:
+    """One input's rows, with fir, file, month, rows and either nil or, of a sample, date.
+
+    `centres` are the FIRs from which it is expected.
+    """
+
+    edition: Edition
+    kind: str
+    months: Period
+    rows: pd.DataFrame
+    centres: list[str]
+
+    def __post_init__(self) -> None:
+        self.files = {file.name: file for file in self.edition.files(self.kind)}
+        self.is_sample = INPUTS[self.kind].of == "sample"
+        rows = self.rows.assign(file=[name.partition(INSIDE)[0] for name in self.rows["file"]])
+        given = rows["file"].map({name: file.source.fir for name, file in self.files.items()})
+        firs = rows["fir"].astype(object)
+        # A blank cell in a file of one FIR is that FIR's.
+        by_file = firs.groupby(rows["file"])
+        firs = firs.fillna(by_file.transform("first").where(by_file.transform("nunique") == 1))
+        self.rows = rows.assign(fir=firs.fillna(given).fillna(ALL_FIRS))
+
+    def entries(self, firs: list[str]) -> Iterator[dict[str, Any]]:
+        came = dict(iter(self.rows.groupby(["fir", "month"])))
+        unnamed = ALL_FIRS in set(self.rows["fir"]) or (self._pooled and not firs)
+        unnamed = unnamed or any(one.fir is None for ones in self._awaited.values() for one in ones)
+        for fir in dict.fromkeys([*firs, *[ALL_FIRS] * bool(unnamed)]):
+            for month in self.months.keys():  # noqa: SIM118
+                yield self._entry(fir, month, came.get((fir, month), self.rows[:0]))
+
+    def _entry(self, fir: str, month: str, rows: pd.DataFrame) -> dict[str, Any]:
+        own = [file for file in self._files_of(fir) if file.month == month]
+        names = list(dict.fromkeys([*rows["file"], *(file.name for file in own)]))
+        replaced = [old.name for name in names for old in self.files[name].replaced]
+        # A month's own file of events, with none in it, says that there were none.
+        says_none = len(rows) or (own and not self.is_sample and self.kind != "monitoring")
+        status = NIL if says_none else NOTHING
+        if count := int(rows["rows"].sum()):
+            status = REPLACED if replaced else DATA
+        heard = set(rows["date"].dt.strftime("%Y-%m-%d")) if self.is_sample and count else set()
+        days = [f"{month}-{day + 1:02}" for day in range(Period.parse(month).days * bool(heard))]
+        awaited = [
+            one.path.replace("{period}", month)
+            for one in self._awaited[month]
+            if (one.fir or ALL_FIRS) == fir
+        ]
+        owed = bool(awaited) or (status == NOTHING and self._is_due(fir, month))
+        missing = [day for day in days if day not in heard]
+        values = (fir, self.kind, month, status, count, len(heard), missing, names, replaced)
+        return dict(zip(COLUMNS, (*values, awaited, owed), strict=True))
+
+    def _files_of(self, fir: str) -> list[InputFile]:
+        return [file for file in self.files.values() if (file.source.fir or ALL_FIRS) == fir]
+
+    @cached_property
+    def _awaited(self) -> dict[str, list[Source]]:
+        """Each month's sources that have no file at all. One that names a month is that month's."""
+        absent, months = self.edition.awaited(self.kind), self.months.keys()
+        dated = [(one, month_in(one.path)) for one in absent]
+        return {m: [one for one, own in dated if own == m or own not in months] for m in months}
+
+    @cached_property
+    def _pooled(self) -> list[InputFile]:
+        """The files that are no one FIR's."""
+        firs = self.rows.groupby("file")["fir"].agg(set)
+        unsigned = [file for file in self.files.values() if not file.source.fir]
+        if self.is_sample or self.kind == "monitoring":
+            return [file for file in unsigned if firs.get(file.name) == {ALL_FIRS}]
+        return unsigned
+
+    def _is_due(self, fir: str, month: str) -> bool:
+        """Whether a month of which nothing came is owed, as no other file may hold it."""
+        rows, own = self.rows[self.rows["fir"] == fir], self._files_of(fir)
+        if self.kind == "tracks":
+            return bool(own or len(rows))
+        if self.is_sample or self.kind == "monitoring":
+            if fir == ALL_FIRS:  # Rows without a FIR are owed only where none has one.
+                return set(self.rows["fir"]) == {ALL_FIRS}
+            return bool(own or len(rows)) or (fir in self.centres and not self._may_hold_the_rest)
+        # A running log is taken to be complete. Monthly files and NIL returns show their gaps.
+        logs = own or self._pooled
+        if logs and all(file.month for file in logs) and self._are_monthly(logs):
+            return month not in {file.month for file in logs} and (bool(own) or fir in self._heard)
+        returned = rows["month"].isin(self.months.keys())
+        if rows["nil"].any() and 2 * rows.loc[returned, "month"].nunique() >= len(self.months):
+            return fir != ALL_FIRS or self._heard == {ALL_FIRS}
+        return not (logs or len(rows)) and fir in self.centres
+
+    @cached_property
+    def _heard(self) -> set[str]:
+        return set(self.rows["fir"])
+
+    def _are_monthly(self, files: list[InputFile]) -> bool:
+        """A log may be named for the month in which it was last sent."""
+        months = self.rows.groupby("file")["month"].nunique()
+        return all("{period}" in f.source.path or months.get(f.name, 0) <= 1 for f in files)
+
+    @cached_property
+    def _may_hold_the_rest(self) -> bool:
+        """Whether the files that name no FIR can be those of all the centres that are silent."""
+        named = self._heard - {ALL_FIRS}
+        return bool(self._pooled) and (
+            not named or len(self._pooled) >= len(set(self.centres) - named)
+        )
+
+
+def gather(
+    edition: Edition,
+    firs: list[str],
+    rows: Mapping[str, pd.DataFrame],
+    windows: Mapping[str, Period],
+) -> pd.DataFrame:
+    """The ledger. `rows` has each input that was read, and `windows` each that the edition has."""
+    nothing = pd.DataFrame(columns=["fir", "file", "month", "rows", "nil", "date"])
+    senders = {kind: _senders(edition, kind, rows.get(kind, nothing)) for kind in windows}
+
+    def centres(kind: str) -> list[str]:
+        if edition.fir or edition.firs:
+            return (
+                [str(edition.fir_named(edition.fir))]
+                if edition.fir
+                else [f.name for f in edition.firs]
+            )
+        # An input that shares no name with this one may call the same centres by others.
+        return sorted({fir for some in senders.values() if some & senders[kind] for fir in some})
+
+    accounts = (
+        Account(edition, kind, months, rows.get(kind, nothing), centres(kind))
+        for kind, months in windows.items()
+    )
+    entries = [entry for account in accounts for entry in account.entries(firs)]
+    return pd.DataFrame(entries, columns=COLUMNS).astype({"rows": int, "days": int, "owed": bool})
+
+
+def _senders(edition: Edition, kind: str, rows: pd.DataFrame) -> set[str]:
+    """The FIRs that send an input. One that is only named in a report may be a neighbour."""
+    named = {edition.fir_named(source.fir) for source in getattr(edition.inputs, kind)}
+    named |= set(rows["fir"].dropna()) if kind in ("traffic", "monitoring") else set()
+    return set(filter(None, named))
