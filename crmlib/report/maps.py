@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import cycle, pairwise
 
 import numpy as np
@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from crmlib.report import land, style
 from crmlib.report.markup import number
+from crmlib.traffic.airspaces import Airspaces
 from crmlib.traffic.geodesy import between, positions, unit_vectors
 from crmlib.traffic.network import Network
 
@@ -36,11 +37,56 @@ class Map:
     east: float
     south: float
     north: float
+    #: Where the names of FIRs stand.
+    named: list[tuple[float, float]] = field(default_factory=list)
 
     def x(self, longitudes: ArrayLike) -> np.ndarray:
         """Longitudes as this map's x axis has them."""
         start = (self.west + self.east) / 2 - 180
         return (np.asarray(longitudes, float) - start) % 360 + start
+
+    def add_boundaries(self, airspaces: Airspaces) -> "Map":
+        """Draw the FIRs that are in view, and name each in its widest part."""
+        import shapely
+
+        view = self.west, self.east, self.south, self.north
+        parts = airspaces.between(*view)
+        if not parts:
+            return self
+        # A shared edge is drawn once, or its dashes would fill in. The view's own edge is not.
+        frame = shapely.box(*(view[n] for n in (0, 2, 1, 3))).boundary
+        edges = shapely.union_all([part.boundary for part in parts.values()]).difference(frame)
+        lines = shapely.line_merge(edges).simplify((self.east - self.west) / 2000)
+        points = [
+            np.vstack([line.coords, [np.nan] * 2])
+            for line in shapely.get_parts(lines)
+            if line.length
+        ]
+        x, y = np.vstack([np.empty((0, 2)), *points]).astype(np.float32).T
+        colour = style.PALETTE[2]
+        line = {"color": colour, "width": 1.3, "dash": "dash"}
+        self.figure.add_scatter(
+            x=x,
+            y=y,
+            mode="lines",
+            line=line,
+            name="FIR boundary",
+            hoverinfo="skip",
+            showlegend=True,
+        )
+        for name, part in parts.items():
+            x, y = shapely.maximum_inscribed_circle(part).coords[0]
+            if self._room(x, y, self.named):
+                self.figure.add_scatter(
+                    x=[round(x, 3)],
+                    y=[round(y, 3)],
+                    text=[style.label(name)],
+                    mode="text",
+                    textfont={"size": 12, "color": colour},
+                    hoverinfo="skip",
+                    showlegend=False,
+                )
+        return self
 
     def add_routes(
         self, network: Network, weights: "pd.Series | None" = None, unit: str = "flights"
@@ -154,7 +200,7 @@ class Map:
     def _add_names(self, network: Network, with_fixes: bool) -> None:
         """Name the routes and fixes where there is room; otherwise only under the pointer."""
         fixes = network.fixes.assign(x=self.x(network.fixes["longitude"]))
-        taken: list[tuple[float, float]] = []
+        taken = list(self.named)
         if with_fixes and len(fixes) <= _MOST_FIXES:
             few = len(fixes) <= _MOST_NAMED_FIXES
             places = zip(fixes.index, fixes["x"], fixes["latitude"], strict=True)
@@ -220,8 +266,10 @@ class Map:
         return True
 
 
-def base_map(latitudes: ArrayLike, longitudes: ArrayLike) -> Map:
-    """A map with land, just large enough for these positions."""
+def base_map(
+    latitudes: ArrayLike, longitudes: ArrayLike, airspaces: Airspaces | None = None
+) -> Map:
+    """A map with land and any FIRs, just large enough for these positions."""
     y, x = np.asarray(latitudes, float), np.asarray(longitudes, float)
     y, x = y[np.isfinite(y)], x[np.isfinite(x)]
     if not (len(y) and len(x)):
@@ -251,16 +299,24 @@ def base_map(latitudes: ArrayLike, longitudes: ArrayLike) -> Map:
     view.figure.update_yaxes(title="Latitude", **_axis(south, north, "NS"), **frame)
     view.figure.update_yaxes(scaleanchor="x", scaleratio=1 / shrink)
     view.figure.update_layout(hovermode="closest", legend_traceorder="normal")
-    return view
+    return view.add_boundaries(airspaces) if airspaces else view
 
 
-def of_routes(network: Network, flights: "pd.Series | None" = None) -> go.Figure:
+def of_routes(
+    network: Network, flights: "pd.Series | None" = None, airspaces: Airspaces | None = None
+) -> go.Figure:
     """The routes, as wide as the `flights` on each segment if those are given."""
-    view = base_map(network.fixes["latitude"], network.fixes["longitude"])
+    view = base_map(network.fixes["latitude"], network.fixes["longitude"], airspaces)
     return view.add_routes(network, flights).figure
 
 
-def of_places(places: pd.DataFrame, network: Network | None, size: str, name: str) -> go.Figure:
+def of_places(
+    places: pd.DataFrame,
+    network: Network | None,
+    size: str,
+    name: str,
+    airspaces: Airspaces | None = None,
+) -> go.Figure:
     """Markers at each row's latitude and longitude, over the routes, with a shape for each `kind`.
 
     Among markers of one kind, area goes with the column `size`. `name` shows under the pointer.
@@ -268,7 +324,7 @@ def of_places(places: pd.DataFrame, network: Network | None, size: str, name: st
     """
     places = places.assign(group=places.get("group", places["kind"]))
     everything = pd.concat([places, network.fixes]) if network else places
-    view = base_map(everything["latitude"], everything["longitude"])
+    view = base_map(everything["latitude"], everything["longitude"], airspaces)
     if network:
         view.add_routes(network)
     spots = places.groupby(

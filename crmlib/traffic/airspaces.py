@@ -1,5 +1,6 @@
 """The boundaries of FIRs, and which of them a position is in."""
 
+import hashlib
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,8 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from crmlib.inputs.edition.settings import Edition
+from crmlib.inputs.kinds.boundaries import read_boundaries
 
-@dataclass(frozen=True, eq=False)
+
+@dataclass(frozen=True, eq=False, repr=False)
 class Airspaces:
     """`points` has fir, ring, hole, latitude and longitude. A hole follows the ring around it.
 
@@ -17,6 +21,16 @@ class Airspaces:
     """
 
     points: pd.DataFrame
+
+    @classmethod
+    def of(cls, edition: Edition) -> "Airspaces | None":
+        """Those of the edition's FIRs, or None if none has a boundary."""
+        points = read_boundaries(edition)
+        return None if points is None else cls(points)
+
+    def __repr__(self) -> str:
+        """It differs with any point, as counts are kept under it."""
+        return f"<Airspaces {hashlib.sha256(self.points.to_csv().encode()).hexdigest()[:16]}>"
 
     @cached_property
     def _shapes(self) -> dict[str, Any]:
