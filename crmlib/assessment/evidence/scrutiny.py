@@ -5,8 +5,33 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from crmlib.inputs.cells.parsing import fir_key
+from crmlib.inputs.cells.parsing import NAME_OR_NONE
+from crmlib.inputs.edition.firs import fir_key
 from crmlib.inputs.tables.ledger import Table, entries
+
+
+def as_events(tables: Mapping[str, Table]) -> dict[str, Table]:
+    """The tables of reports as the other inputs settle them, and the returns to match.
+
+    A word such as NONE is a report's fix only if the routes have one of that name. An LLD or LLE
+    that two centres reported leaves one of their returns.
+    """
+    changed = {}
+    for kind in {"height_deviations", "deviation_events"} & set(tables):
+        frame = tables[kind].frame
+        words = frame["fix"].isin(NAME_OR_NONE)
+        if "routes" in tables:
+            words &= ~frame["fix"].isin(tables["routes"].frame["fix"])
+        else:
+            words &= frame["latitude"].isna()
+        frame = frame.assign(fix=frame["fix"].mask(words))
+        if kind == "deviation_events" and len(again := frame[frame["merged"]]):
+            frame = frame[~frame["merged"]].reset_index(drop=True)
+            if "monitoring" in tables:
+                why = "Same event", "reports an event that is counted already"
+                changed["monitoring"] = _lessened(tables["monitoring"], again, frame, *why)
+        changed[kind] = Table(frame, tables[kind].ledger)
+    return changed
 
 
 def within_levels(tables: Mapping[str, Table], levels: tuple[int, int]) -> dict[str, Table]:
@@ -49,29 +74,35 @@ def without_excluded(tables: Mapping[str, Table]) -> dict[str, Table]:
         else:
             kept = frame[~out].reset_index(drop=True)
             if "monitoring" in tables:
-                changed["monitoring"] = _lessened(tables["monitoring"], frame[out], kept)
+                why = "Excluded report", "is excluded"
+                changed["monitoring"] = _lessened(tables["monitoring"], frame[out], kept, *why)
         changed[kind] = Table(kept, tables[kind].ledger.extended([listed]))
     return changed
 
 
-def _lessened(table: Table, excluded: pd.DataFrame, kept: pd.DataFrame) -> Table:
-    """The returns, less each excluded report that they count.
+def _lessened(table: Table, gone: pd.DataFrame, kept: pd.DataFrame, kind: str, why: str) -> Table:
+    """The returns, less each of the reports that are `gone` which they count.
 
-    A return that counts no more than the reports that stand has left it out already.
+    A return that counts no more than its centre's reports that stand has left it out already.
     """
     returns, repairs = table.frame.copy(), []
     sender, reporter = (
-        one["fir"].map(fir_key, na_action="ignore").to_numpy(object) for one in (returns, kept)
+        names.map(fir_key, na_action="ignore").to_numpy(object)
+        for names in (returns["fir"], kept["reported_by"])
     )
-    for report in excluded.itertuples():
-        column, rows = report.kind.lower(), returns["month"] == report.month
+    for report in gone.itertuples():
+        column, month = report.kind.lower(), returns["month"] == report.month
         standing = (kept["month"] == report.month) & (kept["kind"] == report.kind)
-        fir = fir_key(report.fir) if pd.notna(report.fir) else None
-        if (own := rows & (sender == fir)).any():
-            rows, standing = own, standing & (reporter == fir)
-        if returns.loc[rows, column].sum() > standing.sum():
-            row = returns.loc[rows, column].idxmax()
-            returns.loc[row, column] -= 1
-            reason = f"One fewer is counted: row {report.row} of {report.file} is excluded"
-            repairs.append(entries(returns.loc[[row]], "Excluded report", report.kind, "", reason))
+        # A log may name only the FIR of the event, for the report of the one that erred too.
+        firs = pd.Series([report.reported_by, report.caused_by if report.merged else None])
+        own = [
+            (month & (sender == f), standing & (reporter == f)) for f in firs.dropna().map(fir_key)
+        ]
+        for rows, stand in own if own and own[0][0].any() else [(month, standing)]:
+            if returns.loc[rows, column].sum() > stand.sum():
+                row = returns.loc[rows, column].idxmax()
+                returns.loc[row, column] -= 1
+                reason = f"One fewer is counted: row {report.row} of {report.file} {why}"
+                repairs.append(entries(returns.loc[[row]], kind, report.kind, "", reason))
+                break
     return Table(returns, table.ledger.extended(repairs=repairs))

@@ -23,7 +23,10 @@ MOST_SORTED = 20_000
 _NO_NAME = frozenset(("", "-", "--", "---", "—", "?", "N/A", "#N/A", "NULL"))
 #: NAN and NA are left out of the set above because a fix can be so named.
 BLANK = _NO_NAME | {"NA", "N.A.", "NAN", "NAT", "NONE", "UNKNOWN", "UNK", "<NA>"}
+#: Words for "none" that are also the names of fixes.
+NAME_OR_NONE = frozenset(("NULL", "NONE", "NIL", "NAN", "NAT", "NA", "UNK"))
 
+_PLACE = r"fix|route|position|counted_at"
 _EXPONENT = re.compile(r"[0-9](\.[0-9]+)?E\+[0-9]{1,2}")
 _YES = frozenset(("y", "yes", "true", "t", "1", "1.0", "x", "si", "sim", "s", "✓", "verdadero"))
 _NO = frozenset(("n", "no", "false", "f", "0", "0.0", "nao", "nil", "none", "falso"))
@@ -107,12 +110,29 @@ def _less_errors(sheet: Sheet, name: str, needed: bool) -> Cells:
     return Cells(pc.if_else(broken, "", cells.values), cells.codes)
 
 
+def means_none(sheet: Sheet, word: str) -> bool:
+    """Whether the sheet has this word in a column that holds no names of places."""
+    others = (cells for name, cells in sheet.columns.items() if not re.search(_PLACE, name))
+    return any(
+        pc.equal(pc.ascii_upper(cells.compact().values), word).true_count for cells in others
+    )
+
+
 def names(sheet: Sheet, name: str, needed: bool = False) -> pd.Categorical:
-    """Fixes, routes, types and call signs: upper case."""
+    """Fixes, routes, types and call signs: upper case.
+
+    NULL is a name where a row needs a fix, or where the sheet does not write it for a blank.
+    """
     source = _less_errors(sheet, name, needed).compact()
     texts = pc.ascii_upper(source.values)
     # There can be a million call signs, so only the untidy ones pass through Python.
-    untidy = pc.or_(pc.invert(pc.ascii_is_alnum(texts)), pc.equal(texts, "NULL"))
+    untidy, null = pc.invert(pc.ascii_is_alnum(texts)), pc.equal(texts, "NULL")
+    if null.true_count:
+        named = bool(re.search(_PLACE, name)) and (
+            (needed and "fix" in name)
+            or ((needed or "fix" in name) and not means_none(sheet, "NULL"))
+        )
+        untidy = untidy if named else pc.or_(untidy, null)
     if untidy.true_count:
         values, codes = Cells(texts.filter(untidy)).distinct()
         tidied = ["" if (text := clean(value)) in _NO_NAME else text for value in values]

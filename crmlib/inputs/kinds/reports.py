@@ -2,19 +2,24 @@
 
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from crmlib.inputs.cells import dates, levels, numbers, parsing, positions
+from crmlib.errors import InputError
+from crmlib.inputs.cells import clocks, dates, levels, numbers, offsets, parsing, positions
+from crmlib.inputs.cells.airframes import NO_NAME
 from crmlib.inputs.edition.source import InputFile
 from crmlib.inputs.files.grid import Cells
+from crmlib.inputs.kinds import events, parties, rulings
+from crmlib.inputs.kinds.rulings import NO_REASON as NO_REASON
 from crmlib.inputs.period import Period
 from crmlib.inputs.tables import layouts
-from crmlib.inputs.tables.duplicates import once_across_files, once_each, row_error, where
-from crmlib.inputs.tables.headings import plain
+from crmlib.inputs.tables.duplicates import once_each, row_error, where
 from crmlib.inputs.tables.ledger import Table
 from crmlib.inputs.tables.sheet import Sheet
 from crmlib.inputs.tables.table import read_table
@@ -22,8 +27,6 @@ from crmlib.models.units import LEVEL_SPACING_FT, METRES_PER_FOOT
 
 #: The FIR of monitoring returns that name none.
 ALL_FIRS = "All FIRs"
-#: The reason of a report that is only marked as excluded.
-NO_REASON = "No reason given"
 
 _MOST_FLIGHTS = 100_000_000
 _EVERY_FIR = r"(?i)all( firs| centres| accs)?|(whole |entire )?region|overall|combined"
@@ -36,14 +39,7 @@ _TELLTALES = {
     "duration_s": r"durat|second|minute|\b(secs?|mins?)\b",
     "levels_crossed": r"(level|fl).*cross|cross.*(level|fl)",
 }
-#: Causes for which a flight at its right level counts: nobody was separating it.
-_COORDINATION = r"[EF]\d?$|.*COORD|.*CO-ORD"
 _NIL = re.compile(r"NIL( (REPORT|RETURN)S?)?|NO (LHD|REPORT|EVENT|OCCURRENCE)S?( REPORTED)?")
-_STANDS = re.compile(
-    r"NO?|NAO|NIL|F(ALSE)?|0(\.0)?|NOT (EXCLUDED|YET)|INCLUDED?|KEEP|KEPT|RETAINED|ACCEPTED|VALID|"
-    r"PENDING|TB[ACD]|UNDER REVIEW|NO ?[-,:;(].*"
-)
-_YES = re.compile(r"Y(ES)?|SIM?|T(RUE)?|1(\.0)?|X|EXCLUDED?")
 _KINDS = {"LLD": r"LLD|(LARGE )?LATERAL.*", "LLE": r"LLE|(LARGE )?LONGITUDINAL.*"}
 
 
@@ -87,29 +83,53 @@ def _refuse_totals(returns: pd.DataFrame) -> None:
 
 
 def read_deviation_events(files: Sequence[InputFile], period: Period) -> Table:
-    """Large lateral deviations and large longitudinal errors, one row each."""
+    """Large lateral deviations and large longitudinal errors, one row for each report."""
 
     def convert(sheet: Sheet) -> dict[str, Any]:
+        ruling = _is_ruling(sheet, ("kind", "cause", "deviation_nm", "duration_s"))
+        if "kind" not in sheet and not any(name.startswith("final_") for name in sheet.columns):
+            sheet.columns["kind"] = sheet.columns.pop("event")
+            sheet.header.positions["kind"] = sheet.header.positions["event"]
         nil = _nil_returns(sheet, ("kind", "cause", "description"))
-        values, codes = parsing.distinct(sheet, "kind")
-        kinds = [next((k for k, p in _KINDS.items() if re.fullmatch(p, v)), "") for v in values]
-        kind = parsing.categorical(kinds, codes)
-        nil &= kind.codes < 0
-        sheet.refuse(nil, "kind", "Nil return", "The row reports that nothing occurred", False)
-        sheet.refuse(kind.codes < 0, "kind", "Unknown kind", "'{value}' is neither LLD nor LLE")
-        sides = r"^(L|R|LEFT|RIGHT) ?(?=\d)| ?\b(L|R|LEFT|RIGHT|NORTH|SOUTH|EAST|WEST)\b.*"
-        if "deviation_nm" in sheet:
-            values, codes = parsing.distinct(sheet, "deviation_nm")
-            sizes = [re.sub(sides, "", value) for value in values]
-            sheet.columns["deviation_nm"] = Cells.listed(sizes, codes)
+        kinds = rulings.agreed(sheet, "kind", _kinds)
+        kind = rulings.standing(kinds, "kind")
+        unknown = kind.isna().to_numpy() & (not ruling)
+        reason = "The row reports that nothing occurred"
+        sheet.refuse(nil & unknown, "kind", "Nil return", reason, False)
+        sheet.refuse(unknown, "kind", "Unknown kind", "'{value}' is neither LLD nor LLE")
+
+        def size_nm(sheet: Sheet, name: str) -> np.ndarray:
+            sides = r"^(L|R|LEFT|RIGHT) ?(?=\d)| ?\b(L|R|LEFT|RIGHT|NORTH|SOUTH|EAST|WEST)\b.*"
+            if name in sheet:
+                values, codes = parsing.distinct(sheet, name)
+                sheet.columns[name] = Cells.listed([re.sub(sides, "", v) for v in values], codes)
+            return np.abs(
+                _if_readable(sheet, name, -500, 500, (kind != "LLE").to_numpy() & ~unknown)
+            )
+
+        def seconds(sheet: Sheet, name: str) -> np.ndarray:
+            return _if_readable(sheet, name, 0, 86_400, ~unknown)
+
         return {
-            **_report(sheet, period, dated=True),
-            "kind": kind,
-            "deviation_nm": abs(_if_readable(sheet, "deviation_nm", -500, 500, kind == "LLD")),
-            "duration_s": _if_readable(sheet, "duration_s", 0, 86_400, kind.codes >= 0),
+            **_report(sheet, period, not ruling, ruling),
+            **kinds,
+            **rulings.agreed(sheet, "deviation_nm", size_nm),
+            **rulings.agreed(sheet, "duration_s", seconds),
         }
 
-    return _as_events(read_table(files, layouts.DEVIATION_EVENTS, convert))
+    return events.merged(_plain(read_table(files, layouts.DEVIATION_EVENTS, convert)))
+
+
+def _kinds(sheet: Sheet, name: str) -> pd.Categorical:
+    values, codes = parsing.distinct(sheet, name)
+    kinds = [next((k for k, p in _KINDS.items() if re.fullmatch(p, v)), "") for v in values]
+    return parsing.categorical(kinds, codes)
+
+
+def _is_ruling(sheet: Sheet, reported: Sequence[str]) -> bool:
+    """Whether the sheet has final values, and none as they were reported."""
+    final = any(name.startswith("final_") for name in sheet.columns)
+    return final and not any(name in sheet for name in reported)
 
 
 def _if_readable(sheet: Sheet, name: str, low: float, high: float, rows: np.ndarray) -> np.ndarray:
@@ -131,16 +151,24 @@ def read_height_deviations(files: Sequence[InputFile], period: Period) -> Table:
         sizes = ("deviation_ft", "duration_s", "levels_crossed")
         ends = ("expected_level", "observed_level")
         nil = _nil_returns(sheet, ("cause", "description", "fix", "position", *sizes, *ends))
+        if sheet.unit("event_time") in ("s", "min") and "duration_s" not in sheet:
+            cure = "If it is, head it 'Duration'. If not, take the unit out of its heading."
+            raise sheet.error(None, "event_time", "this column may be 'duration_s'", cure)
         sheet.refuse_unrecognised(_TELLTALES)
-        report = _report(sheet, period, dated="date" in sheet or "month" in sheet)
-        deviation, expected = _deviation_ft(sheet, report["expected_level"])
-        duration = _duration_s(sheet)
-        stated = numbers.read(sheet, "levels_crossed", 0, 30, whole=True)
+        ruling = _is_ruling(sheet, ("cause", "observed_level", *sizes))
+        report = _report(sheet, period, "date" in sheet or "month" in sheet, ruling)
+        report |= rulings.agreed(sheet, "deviation_ft", _feet)
+        report |= _by_levels(sheet, report["deviation_ft"], report["expected_level"])
+        report |= rulings.agreed(sheet, "duration_s", _duration_s)
+        report |= rulings.agreed(
+            sheet, "levels_crossed", partial(numbers.read, low=0, high=30, whole=True)
+        )
+        deviation, duration, stated = (rulings.standing(report, name).to_numpy() for name in sizes)
         crossed = np.nan_to_num(stated)
         nil &= (np.nan_to_num(deviation) == 0) & (np.nan_to_num(duration) == 0) & (crossed == 0)
-        cause = pd.Series(report["cause"]).astype("string").fillna("")
+        cause = rulings.standing(report, "cause").astype("string").fillna("")
         nil &= ~cause.str.fullmatch(r"[A-Z]\d?").to_numpy(bool)
-        coordination = cause.str.match(_COORDINATION).to_numpy(bool)
+        coordination = parties.is_coordination(cause).to_numpy(bool) | ruling
         occupied = (deviation == 0) & (coordination | (crossed > 0))
         slight = (abs(deviation) < _LEAST_DEVIATION_FT) & (duration > 0) & ~occupied
         slight &= report["excluded"].isna()
@@ -152,48 +180,57 @@ def read_height_deviations(files: Sequence[InputFile], period: Period) -> Table:
         sheet.refuse(slight, named, "Impossible value", reason)
         reason = "The report adds no risk. Leave the cell blank if the duration is not known"
         sheet.repair(~nil & (duration == 0) & (crossed == 0), "duration_s", "No time", reason)
-        return {
-            **report,
-            "deviation_ft": deviation,
-            "duration_s": duration,
-            "levels_crossed": crossed.astype(int),
-            "crossings_stated": ~np.isnan(stated),
-            "coordination": coordination,
-            "expected_level": expected,
-            "nil": nil,
-        }
+        report["fix"][nil] = None
+        return {**report, "nil": nil}
 
-    return _as_events(read_table(files, layouts.HEIGHT_DEVIATIONS, convert))
+    table = events.merged(_plain(read_table(files, layouts.HEIGHT_DEVIATIONS, convert)))
+    frame, crossed = table.frame, table.frame["levels_crossed"]
+    frame = frame.assign(
+        levels_crossed=crossed.fillna(0).astype(int),
+        crossings_stated=crossed.notna(),
+        coordination=parties.is_coordination(frame["cause"]),
+        nil=frame["nil"] | frame["merged"],
+    )
+    return Table(frame, table.ledger)
 
 
-def _deviation_ft(sheet: Sheet, expected: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _feet(sheet: Sheet, name: str) -> np.ndarray:
+    feet = numbers.read(sheet, name, -30_000, 30_000)
+    steps = np.round(feet / _METRIC_SPACING_FT)
+    return np.where(abs(feet - steps * _METRIC_SPACING_FT) < 1e-6, steps * LEVEL_SPACING_FT, feet)
+
+
+def _by_levels(sheet: Sheet, feet: np.ndarray, expected: np.ndarray) -> dict[str, np.ndarray]:
     """The deviation and the expected level, each as given or else from the observed level.
 
     Two levels say which way a deviation went, where its own cell may give only its size.
     """
-    feet = numbers.read(sheet, "deviation_ft", -30_000, 30_000)
-    steps = np.round(feet / _METRIC_SPACING_FT)
-    feet = np.where(abs(feet - steps * _METRIC_SPACING_FT) < 1e-6, steps * LEVEL_SPACING_FT, feet)
     observed = levels.read(sheet, "observed_level", dispensable=True)
     apart = 100 * (observed - expected)
     reason = "The expected and observed levels are not '{value}' apart. The deviation was used"
     sheet.repair(abs(abs(apart) - abs(feet)) > 100, "deviation_ft", "Levels disagree", reason)
     feet = np.where(np.isnan(feet), apart, np.where(apart * feet < 0, -feet, feet))
-    return feet, np.where(np.isnan(expected), observed - feet / 100, expected)
+    expected = np.where(np.isnan(expected), observed - feet / 100, expected)
+    return {"deviation_ft": feet, "expected_level": expected}
 
 
-def _duration_s(sheet: Sheet) -> np.ndarray:
-    """Minutes taken for seconds would hide nearly all the risk, so an assumed unit is listed."""
-    seconds = numbers.read(sheet, "duration_s", 0, 86_400)
-    if sheet.unit("duration_s") is None and "duration_s" not in sheet.file.source.columns:
-        texts, codes = parsing.distinct(sheet, "duration_s")
+def _duration_s(sheet: Sheet, name: str) -> np.ndarray:
+    """Minutes taken for seconds would hide nearly all the risk, so an assumed unit is listed.
+
+    Final durations whose heading gives no unit are in that of the reported ones.
+    """
+    if name in sheet and not sheet.unit(name):
+        sheet.header.units[name] = sheet.unit("duration_s")
+    seconds = numbers.read(sheet, name, 0, 86_400)
+    if sheet.unit(name) is None and name not in sheet.file.source.columns:
+        texts, codes = parsing.distinct(sheet, name)
         bare = np.array([not re.search("[A-Z:]", text) for text in texts], bool)[codes]
         if (parted := bare & (seconds % 1 > 0)).any():
             problem = "the heading gives no unit, and this looks more like minutes than seconds"
             cure = "Add (s) or (min) to the heading."
-            raise sheet.error(int(parted.argmax()), "duration_s", problem, cure)
+            raise sheet.error(int(parted.argmax()), name, problem, cure)
         reason = "The heading gives no unit, so '{value}' was read as seconds"
-        sheet.remark(bare & (seconds > 0), "duration_s", "Unit assumed", reason)
+        sheet.remark(bare & (seconds > 0), name, "Unit assumed", reason)
     return seconds
 
 
@@ -213,40 +250,88 @@ def read_cross_track_deviations(files: Sequence[InputFile], period: Period | Non
 
 
 def _nil_returns(sheet: Sheet, names: Sequence[str]) -> np.ndarray:
-    """The rows that say NIL in one of these columns. The word is then taken out of them."""
+    """The rows that say NIL in one of these columns. The word is then taken out of them.
+
+    It is left where it may be a fix's name.
+    """
     nil = np.zeros(len(sheet), bool)
     for name in filter(sheet.__contains__, names):
         values, codes = sheet.cells(name).distinct()
         says = [bool(_NIL.fullmatch(parsing.clean(value))) for value in values]
         nil |= np.array(says, bool)[codes]
-        others = ["" if is_nil else value for is_nil, value in zip(says, values, strict=True)]
-        sheet.columns[name] = Cells.listed(others, codes)
+        if name not in ("fix", "position"):
+            others = ["" if is_nil else value for is_nil, value in zip(says, values, strict=True)]
+            sheet.columns[name] = Cells.listed(others, codes)
     return nil
 
 
-def _report(sheet: Sheet, period: Period, dated: bool) -> dict[str, Any]:
+def _report(sheet: Sheet, period: Period, dated: bool, ruling: bool) -> dict[str, Any]:
     months, days = dates.of_reports(sheet, period, needed=dated)
     latitude, longitude = positions.read(sheet, needed=False)
-    causes, codes = parsing.distinct(sheet, "cause")
-    # 'Cat E' and 'E - Coordination error' are both E.
-    code = r"^(?:CAT(?:EGORY)?\.? ?)?([A-Z]\d?)(?: ?[-:.)] .*| \(.*)?$"
-    places, place_codes = parsing.distinct(sheet, "fix" if "fix" in sheet else "position")
+    same_as, codes = sheet.cells("same_as").distinct()
+    same_as = [parsing.clean(text) for text in same_as]
     return {
         "month": dates.month_keys(months),
         "date": days,
-        "fir": parsing.text(sheet, "fir", sheet.file.source.fir),
-        **_sides(sheet),
-        "cause": parsing.categorical([re.sub(code, r"\1", cause) for cause in causes], codes),
+        "clock_s": _clock_s(sheet),
+        "event": parsing.categorical(*parsing.distinct(sheet, "event")),
+        "call_sign": _call_signs(sheet),
+        **parties.read(sheet),
+        **rulings.agreed(sheet, "cause", _causes),
         "latitude": latitude,
         "longitude": longitude,
-        "fix": parsing.categorical(
-            ["" if positions.is_pair(p) else p for p in places], place_codes
-        ),
+        "fix": _fixes(sheet),
         "direction": _directions(sheet),
         "expected_level": levels.read(sheet, "expected_level", dispensable=True),
         "description": parsing.text(sheet, "description"),
-        "excluded": _exclusions(sheet),
+        **rulings.exclusions(sheet),
+        "final": rulings.are_final(sheet),
+        "ruling": np.full(len(sheet), ruling),
+        "same_as": parsing.categorical(
+            ["" if t in parsing.BLANK - {"NONE"} else t for t in same_as], codes
+        ),
     }
+
+
+def _causes(sheet: Sheet, name: str) -> pd.Categorical:
+    """'Cat E' and 'E - Coordination error' are both E."""
+    causes, codes = parsing.distinct(sheet, name)
+    code = r"^(?:CAT(?:EGORY)?\.? ?)?([A-Z]\d?)(?: ?[-:.)] .*| \(.*)?$"
+    return parsing.categorical([re.sub(code, r"\1", cause) for cause in causes], codes)
+
+
+def _fixes(sheet: Sheet) -> pd.Categorical:
+    """A word such as NONE is kept, for the routes to settle whether it is a name."""
+    values, codes = sheet.cells("fix" if "fix" in sheet else "position").distinct()
+    blank = parsing.BLANK - parsing.NAME_OR_NONE
+    names = [parsing.clean(value) for value in values]
+    unnamed = [
+        n in blank or positions.is_pair(n) or (n != "NIL" and _NIL.fullmatch(n)) for n in names
+    ]
+    return parsing.categorical(
+        ["" if no else n for no, n in zip(unnamed, names, strict=True)], codes
+    )
+
+
+def _call_signs(sheet: Sheet) -> pd.Categorical:
+    """'SIA 012' is SIA12."""
+    values, codes = parsing.distinct(sheet, "call_sign")
+    signs = (re.sub(r"^([A-Z]{2,3})0+(?=\d)", r"\1", re.sub(r"\W", "", v)) for v in values)
+    return parsing.categorical(["" if re.fullmatch(NO_NAME, s) else s for s in signs], codes)
+
+
+def _clock_s(sheet: Sheet) -> np.ndarray:
+    """The time in UTC from the start of the report's day. Without it, an event still counts."""
+    with suppress(InputError):  # A local time whose zone is not known.
+        if "event_time" in sheet and sheet.unit("event_time") not in ("s", "min"):
+            return clocks.read(sheet, "event_time", needed=False, dispensable=True)
+        values, codes = parsing.distinct(sheet, "date")
+        offset = offsets.of_column(sheet, "date")
+        times = (clocks.split_stamp(value)[1] for value in values)
+        # A workbook's bare date has the time 00:00:00.
+        found = [clocks.in_utc(one, offset) if one.strip("0:") else None for one in times]
+        return np.array(found, float)[codes] % clocks.DAY_S
+    return np.full(len(sheet), np.nan)
 
 
 def _directions(sheet: Sheet) -> pd.Categorical:
@@ -254,54 +339,6 @@ def _directions(sheet: Sheet) -> pd.Categorical:
     values, codes = parsing.distinct(sheet, "direction")
     way = r"([NESW])(/?B)?|(NORTH|EAST|SOUTH|WEST)[ -]?(BOUND|WARDS?)?"
     return parsing.categorical([one[:1] * bool(re.fullmatch(way, one)) for one in values], codes)
-
-
-def _sides(sheet: Sheet) -> dict[str, pd.Categorical]:
-    """The FIRs of a hand-over, from a column each or else from a boundary such as 'WEST/OCEAN'."""
-    pairs = _texts(sheet, "boundary").str.extract(r"^([^/]+?) ?(?:/|–| - ) ?([^/]+)$")
-    sides = {name: _texts(sheet, name) for name in ("from_fir", "to_fir")}
-    return {
-        name: pd.Categorical(side.mask(pairs[0].notna() & sides["from_fir"].isna(), pairs[index]))
-        for index, (name, side) in enumerate(sides.items())
-    }
-
-
-def _exclusions(sheet: Sheet) -> pd.Categorical:
-    """Why each report is ruled out. A cell that says that it is not, or not yet, is no reason.
-
-    Where one column says whether and another why, the first decides.
-    """
-    why = _texts(sheet, "exclusion_reason")
-    ruling = _texts(sheet, "excluded").fillna(why)
-    words = ruling.fillna("").map(lambda text: parsing.clean(plain(text))).astype("str")
-    stands = words.isin(parsing.BLANK) | words.str.fullmatch(_STANDS)
-    reasons = ruling.mask(words.str.fullmatch(_YES), why.fillna(NO_REASON))
-    return pd.Categorical(reasons.mask(stands))
-
-
-def _texts(sheet: Sheet, name: str) -> pd.Series:
-    return pd.Series(parsing.text(sheet, name)).astype("str")
-
-
-def _as_events(table: Table) -> Table:
-    """Each report once, with its `boundary`: its two FIRs in alphabetical order.
-
-    The FIR that reports is one side of a hand-over, where only the other is named.
-    """
-    frame = _plain(table).frame
-    firs = frame[["fir", "from_fir", "to_fir"]]
-    spelt = parsing.one_spelling(pd.concat(firs[name] for name in firs).astype("category"))
-    own, source, target = (pd.Series(one, dtype="str") for one in np.split(np.array(spelt), 3))
-    sides = pd.concat([source.fillna(own), target.fillna(own)], axis="columns").dropna()
-    sides = sides[sides[0] != sides[1]]
-    names = ["/".join(sorted(pair, key=plain)) for pair in sides.to_numpy().tolist()]
-    frame = frame.assign(
-        fir=own.fillna(target),
-        from_fir=source.fillna(own.where(target.notna())),
-        to_fir=target,
-        boundary=pd.Series(names, sides.index, "str"),
-    )
-    return once_across_files(Table(frame, table.ledger))
 
 
 def _plain(table: Table) -> Table:

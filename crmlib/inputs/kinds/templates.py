@@ -51,6 +51,14 @@ def _report(codes: Mapping[str, str], *details: Field) -> list[Field]:
         Field("Description", "What happened, in a sentence."),
         Field("Transferring FIR", "For an error at a hand-over, the FIR that the flight left."),
         Field("Excluded", "Leave it blank. A scrutiny group's reason for ruling the report out."),
+        Field("Event Number", "The centre's or the agency's number for the event."),
+        Field("Time (UTC)", "Such as 0032. With the call sign, it shows two reports to be one."),
+        Field("Call Sign", "Of the flight that deviated."),
+        Field("Reported By", "The centre that sends this report, if it is not the FIR above."),
+        Field("Error By", "The FIR that made the error. Blank for a crew's error."),
+        Field("Final Category", "Leave it blank. The scrutiny group's code.", choices=[*codes]),
+        Field("Final Duration (s)", "Leave it blank. The scrutiny group's figure.", False, "0"),
+        Field("Same Event As", "Leave it blank. The number of another report of it, or No."),
     ]
 
 

@@ -1,11 +1,17 @@
 """Rows that say the same thing twice, in the inputs that allow no doubt."""
 
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
 import pandas as pd
 
 from crmlib.errors import InputError
 from crmlib.inputs.tables.ledger import Table, entries
 from crmlib.inputs.tables.sheet import place
 
+#: A reason for excluding a report that says nothing against its event.
+FOR_A_COPY = r"(?i)dupl|copy|twice|same (?:as|event)|already|also reported"
 _ORIGIN = ["file", "sheet", "row"]
 
 
@@ -16,6 +22,12 @@ def row_error(row: pd.Series, problem: str, cure: str) -> InputError:
 
 def where(row: pd.Series) -> str:
     return f"{row['file']}, {place(row['sheet'], row['row'])}"
+
+
+def cited(rows: pd.DataFrame) -> Any:
+    """Each row as 'row 12 of file, sheet X'."""
+    file, sheet, row = (rows[name].astype("str") for name in _ORIGIN)
+    return ("row " + row + " of " + file + (", sheet " + sheet).where(sheet != "", "")).array
 
 
 def once_each(table: Table, keys: list[str]) -> Table:
@@ -36,24 +48,27 @@ def once_each(table: Table, keys: list[str]) -> Table:
     return table
 
 
+def copies(frame: pd.DataFrame, ignored: Sequence[str]) -> tuple[np.ndarray, pd.Series]:
+    """A number that a row shares with its copies in other sheets, and its turn in its own.
+
+    Like rows within one sheet may be separate events, and take the turns 0, 1 and so on.
+    """
+    content = [name for name in frame if name not in (*_ORIGIN, *ignored)]
+    alike = frame.groupby(content, dropna=False, observed=True).ngroup()
+    turn = alike.groupby([alike, frame["file"], frame["sheet"]], observed=True).cumcount()
+    return alike.groupby([alike, turn]).ngroup().to_numpy(), turn
+
+
 def once_across_files(table: Table) -> Table:
     """Set aside a report that an earlier file or sheet has too, as in a running log.
 
-    Like reports within one sheet may be separate events, and stay. A report that one file excludes
-    is excluded, unless that is for being a copy.
+    A report that one file excludes is excluded, unless that is for being a copy.
     """
     frame = table.frame
-    content = [name for name in frame if name not in (*_ORIGIN, "excluded")]
-    turn = frame.groupby([*content, "file", "sheet"], dropna=False, observed=True).cumcount()
-    repeat = frame[content].assign(turn=turn).duplicated()
-    ruling = frame["excluded"].mask(frame["excluded"].str.contains("(?i)dupl|copy|twice"))
-    copies = ruling.groupby([*(frame[name] for name in content), turn], dropna=False)
-    frame = frame.assign(excluded=frame["excluded"].fillna(copies.transform("last")))
-    reason = "An earlier row says the same. Both were counted: delete one if they are one event"
-    alike = entries(
-        frame[(turn > 0) & ~repeat & frame["excluded"].isna()], "Possible duplicate", "", "", reason
-    )
-    return _without(Table(frame, table.ledger.extended(repairs=[alike])), repeat)
+    copy, _ = copies(frame, ["excluded"])
+    ruling = frame["excluded"].mask(frame["excluded"].str.contains(FOR_A_COPY))
+    frame = frame.assign(excluded=frame["excluded"].fillna(ruling.groupby(copy).transform("last")))
+    return _without(Table(frame, table.ledger), pd.Series(copy).duplicated())
 
 
 def _without(table: Table, repeat: pd.Series) -> Table:

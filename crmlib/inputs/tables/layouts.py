@@ -61,9 +61,67 @@ def _side(name: str, words: str, others: str) -> Column:
     return Column(name, ", ".join([*named, others]))
 
 
+def _with_final(column: Column, aliases: str = "") -> tuple[Column, Column]:
+    """A column of a report, and the one in which a scrutiny group overrides it."""
+
+    def marked(marks: str) -> str:
+        names = (aliases or column.aliases).split(",")
+        return ", ".join(f"{mark} {name}" for mark in marks.split(",") for name in names)
+
+    final = "final, agreed, final agreed, after scrutiny, scrutiny, scrutiny group, scrutinised, "
+    final += "scrutinized, validated, revised, corrected, amended, acordada"
+    reported = f"{column.aliases}, {marked('reported, as reported, initial, original')}"
+    return (
+        Column(column.name, reported, column.units),
+        Column(f"final_{column.name}", marked(final), column.units),
+    )
+
+
+#: What tells one event from another. A report can do without them.
+_MARKS = (
+    Column(
+        "event",
+        "event number, event id, event reference, event ref, lhd number, lhd id, lhd reference, "
+        "lhd ref, lld number, lle number, occurrence number, occurrence id, incident number, "
+        "case number, report number, report id, report reference, reference number, reference, "
+        "ref number, ref, event, evento, number evento, number reporte, id, number",
+    ),
+    Column(
+        "event_time",
+        "event time, occurrence time, incident time, lhd time, time, start time, time over fix",
+    ),
+    Column(
+        "call_sign",
+        "call sign, callsign, aircraft call sign, aircraft callsign, acid, aircraft id, aircraft "
+        "identification, flight identification, flight id, flight number, flight, indicativo",
+    ),
+    Column(
+        "status", "report status, scrutiny status, status, final, is final, agreed, stage, version"
+    ),
+    Column("same_as", "same event as, same as, same event, duplicate, duplicate event"),
+    Column(
+        "reported_by",
+        "reported by, reporting fir, reporting centre, reporting center, reporting acc, reporter, "
+        "reported by fir, sent by, submitted by, sender, reportado por",
+    ),
+    *_with_final(
+        Column(
+            "caused_by",
+            "error by, caused by, erring fir, erring unit, erring centre, fir error, unit error, "
+            "fir fault, fault, responsible fir, responsible unit, responsible acc, responsible "
+            "centre, causing fir, error made by, error fir, attributed to, who erred, responsible",
+        )
+    ),
+)
+#: A table of rulings may have one of these beside the event's number, and nothing else.
+_RULING = "final_duration_s|final_cause"
+#: Of two columns with such a heading, as for the two aircraft of an event, the first is read.
+MAY_REPEAT = ("event", "event_time", "call_sign", "status")
+
 _REPORT = (
     *_WHEN,
-    _FIR,
+    Column("fir", "fir, fir name, occurrence fir, event fir, acc, centre, center, atc unit, unit"),
+    *_MARKS,
     _side(
         "from_fir",
         "transferring transfering transfer from sending upstream previous preceding transferente "
@@ -82,10 +140,12 @@ _REPORT = (
         "scrutiny group exclusion, ruled out, excluido",
     ),
     Column("exclusion_reason", "exclusion reason, reason excluded, reason ruled out"),
-    Column(
-        "cause",
-        "cause code, category, category code, lhd category, deviation code, code, cat, cause, "
-        "cause category, causa, categoria, codigo",
+    *_with_final(
+        Column(
+            "cause",
+            "cause code, category, category code, lhd category, deviation code, code, cat, cause, "
+            "cause category, causa, categoria, codigo",
+        )
     ),
     *_POSITION,
     Column("fix", "fix, nearest fix, fix name"),
@@ -228,52 +288,67 @@ DEVIATION_EVENTS = Layout(
     "LLD and LLE reports",
     (
         *_REPORT,
-        Column(
-            "kind",
-            "kind, lld lle, lld or lle, event type, deviation type, report type, error type, "
-            "type, event",
+        *_with_final(
+            Column(
+                "kind",
+                "kind, lld lle, lld or lle, event type, deviation type, report type, error type, "
+                "type",
+            ),
+            "kind, type, event type, lld lle",
         ),
-        Column(
-            "deviation_nm",
-            "lateral deviation, deviation, deviation size, size, deviation magnitude, magnitude, "
-            "cross track deviation, distance off track, distance from track, lld size, offset",
-            {"nm": 1.0, "km": 1000 / METRES_PER_NM},
+        *_with_final(
+            Column(
+                "deviation_nm",
+                "lateral deviation, deviation, deviation size, size, "
+                "deviation magnitude, magnitude, "
+                "cross track deviation, distance off track, distance from track, lld size, offset",
+                {"nm": 1.0, "km": 1000 / METRES_PER_NM},
+            )
         ),
-        Column("duration_s", "duration, deviation duration, time off track", _SECONDS),
+        *_with_final(
+            Column("duration_s", "duration, deviation duration, time off track", _SECONDS)
+        ),
     ),
-    required=("date|month", "kind"),
+    required=(f"date|month|{_RULING}|final_deviation_nm", "kind|event"),
 )
 HEIGHT_DEVIATIONS = Layout(
     "height deviations",
     (
         *_REPORT,
-        Column(
-            "deviation_ft",
-            "deviation, height deviation, vertical deviation, altitude deviation, observed "
-            "deviation, deviation magnitude, deviation size, vertical distance, magnitude",
-            {"ft": 1.0, "m": 1 / METRES_PER_FOOT},
+        *_with_final(
+            Column(
+                "deviation_ft",
+                "deviation, height deviation, vertical deviation, altitude deviation, observed "
+                "deviation, deviation magnitude, deviation size, vertical distance, magnitude",
+                {"ft": 1.0, "m": 1 / METRES_PER_FOOT},
+            )
         ),
-        Column(
-            "duration_s",
-            "duration, deviation duration, duration incorrect level, duration wrong level, "
-            "time incorrect level, time wrong level, time length height deviation, lhd duration",
-            _SECONDS,
+        *_with_final(
+            Column(
+                "duration_s",
+                "duration, deviation duration, duration incorrect level, duration wrong level, "
+                "time incorrect level, time wrong level, "
+                "time length height deviation, lhd duration",
+                _SECONDS,
+            )
         ),
         Column(
             "observed_level",
             "observed level, observed altitude, actual level, actual altitude, flown level, "
             "reported level, reported altitude, event level, afl, level observado, level real",
         ),
-        Column(
-            "levels_crossed",
-            "levels crossed, level crossed, number levels crossed, levels crossed without "
-            "clearance, number levels crossed without clearance, niveles cruzados, "
-            "niveis cruzados",
+        *_with_final(
+            Column(
+                "levels_crossed",
+                "levels crossed, level crossed, number levels crossed, levels crossed without "
+                "clearance, number levels crossed without clearance, niveles cruzados, "
+                "niveis cruzados",
+            )
         ),
     ),
     required=(
-        "deviation_ft|levels_crossed|observed_level|duration_s",
-        "duration_s|levels_crossed|cause|date",
+        f"deviation_ft|levels_crossed|observed_level|duration_s|{_RULING}|final_deviation_ft",
+        "duration_s|levels_crossed|cause|date|event",
     ),
 )
 CROSS_TRACK_DEVIATIONS = Layout(

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from crmlib.inputs.tables.duplicates import cited
 from crmlib.inputs.tables.ledger import entries
 from crmlib.models.units import SECONDS_PER_HOUR
 from crmlib.traffic.arrays import runs
@@ -45,8 +46,7 @@ class Account:
 
     def cite(self, rows: np.ndarray) -> Any:
         """Each row as 'row 12 of file, sheet X'."""
-        file, sheet, row = (column.astype("str") for _, column in self.places.iloc[rows].items())
-        return ("row " + row + " of " + file + (", sheet " + sheet).where(sheet != "", "")).array
+        return cited(self.places.iloc[rows])
 
 
 @dataclass

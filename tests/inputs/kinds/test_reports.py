@@ -171,7 +171,7 @@ def test_a_running_log_counts_each_event_once(tmp_path):
     header, event = "Date,Deviation,Duration (s)\n", "2024-01-05,300,5\n"
     files = [saved(tmp_path, header + event * n, f"{n}.csv") for n in (1, 2)]
     table = reports.read_height_deviations(files, MARCH)
-    assert rows(table, "file", "row") == [["1.csv", 2], ["2.csv", 3]]
+    assert rows(table, "file", "row", "nil") == [["1.csv", 2, False], ["2.csv", 3, False]]
     assert table.ledger.repairs["kind"].tolist() == ["Possible duplicate"]
 
 

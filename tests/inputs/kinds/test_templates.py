@@ -11,6 +11,7 @@ from crmlib.inputs.kinds.traffic_sample import read_traffic
 from tests.support.tables import MARCH
 
 DAY, PLACE = date(2024, 3, 5), ["AMIDL", "1230N", "08015E", "Words", "West", "Not an event"]
+EVENT = ["LHD-7", "0032", "XAA1", "Ocean", "West", "F", 40, "No"]
 FILLED = {
     "traffic": (
         read_traffic,
@@ -28,13 +29,21 @@ FILLED = {
     ),
     "height_deviations": (
         reports.read_height_deviations,
-        [DAY, "Ocean", -400, 50, 1, "F350", "W", "E", *PLACE],
-        {"deviation_ft": -400, "duration_s": 50, "levels_crossed": 1, "latitude": 12.5},
+        [DAY, "Ocean", -400, 50, 1, "F350", "W", "E", *PLACE, *EVENT],
+        {
+            "deviation_ft": -400,
+            "duration_s": 40,
+            "cause": "F",
+            "clock_s": 1920,
+            "caused_by": "West",
+            "levels_crossed": 1,
+            "latitude": 12.5,
+        },
     ),
     "deviation_events": (
         reports.read_deviation_events,
-        [DAY, "Ocean", "LLD", 20, 90, "F350", "W", "E", *PLACE],
-        {"kind": "LLD", "deviation_nm": 20, "duration_s": 90, "cause": "E", "fix": "AMIDL"},
+        [DAY, "Ocean", "LLD", 20, 90, "F350", "W", "E", *PLACE, *EVENT],
+        {"kind": "LLD", "deviation_nm": 20, "duration_s": 40, "cause": "F", "fix": "AMIDL"},
     ),
 }
 
