@@ -1,5 +1,7 @@
 """Clusters of height reports that stand out, followed from one report to the next."""
 
+from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
@@ -7,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from crmlib.assessment.vertical.keys import HotSpotRule
-from crmlib.inputs.cells.parsing import fir_key
+from crmlib.inputs.edition.firs import fir_key
 from crmlib.traffic.geodesy import positions, unit_vectors
 
 _COLUMNS = ["name", "firs", "fixes", "latitude", "longitude", "reports", "risk", "status"]
@@ -30,39 +32,93 @@ class HotSpots:
 
 
 def find(
-    events: pd.DataFrame, rule: HotSpotRule, tls: float, before: list[dict[str, Any]] | None
+    events: pd.DataFrame,
+    rule: HotSpotRule,
+    tls: float,
+    before: list[dict[str, Any]] | None,
+    fir_segments: Iterable[tuple[str, Iterable[str]]] = (),
 ) -> HotSpots:
-    place = _places(events, rule)
+    """`fir_segments` give a FIR and two fixes for each segment flown, and so show the boundaries."""
+    lies_on = _boundaries_of_fixes(events, before or [], fir_segments)
+    place = _places(events, rule, lies_on)
     totals = events.groupby(place)["risk"].agg(["size", "sum"])
-    cluster = totals["size"] >= rule.least_reports
-    share, most = rule.share or 1 / (int(cluster.sum()) + 1), rule.risk or tls
-    large = (totals["size"] > share * len(events)) | (totals["sum"] > share * events["risk"].sum())
-    hot = totals.index[(cluster & large) | (totals["sum"] > most)]
+    clusters = int((totals["size"] >= rule.least_reports).sum())
+    share, most = rule.share or 1 / (clusters + 1), rule.risk or tls
 
-    earlier = {_key(spot["name"]): spot for spot in before or []}
-    spots = []
-    for name in hot:
-        status = "continuing" if earlier.pop(_key(name), None) else "new"
-        spots.append(_spot(name, events[place == name], None if before is None else status))
+    def is_hot(reports: Any, risk: Any) -> Any:
+        large = (reports > share * len(events)) | (risk > share * events["risk"].sum())
+        return ((reports >= rule.least_reports) & large) | (risk > most)
+
+    hot = totals.index[is_hot(totals["size"], totals["sum"])]
+    at_hot_spot = place.where(place.isin(hot))
+    boundary = events["boundary"].fillna(events["fix"].map(lies_on).astype("str"))
+    keys = [one.map(_key, na_action="ignore") for one in (place, events["fix"], boundary)]
+    continuing, others = set(), []
+    for old in before or []:
+        key = _key(old["name"])
+        own = (keys[0] == key) | (keys[1] == key) | (keys[2] == key)
+        # A fix lives on in its boundary's hot spot, even if no report now names it.
+        around = [_key(side) for fix, side in lies_on.items() if _key(fix) == key]
+        heirs = set(at_hot_spot[own | keys[0].isin(around)].dropna())
+        continuing |= heirs
+        if not heirs:
+            still = is_hot(own.sum(), events.loc[own, "risk"].sum())
+            others.append(_spot(old["name"], events[own], "continuing" if still else "cleared"))
+            at_hot_spot = at_hot_spot.mask(own & still, old["name"])
+            if not own.any():
+                others[-1] |= {name: old[name] for name in _COLUMNS[1:5] if name in old}
+    status = {name: "continuing" if name in continuing else "new" for name in hot}
+    spots = [_spot(n, events[place == n], None if before is None else status[n]) for n in hot]
+    spots += [spot for spot in others if spot["status"] != "cleared"]
     spots.sort(key=lambda spot: (-np.nan_to_num(spot["risk"]), -spot["reports"]))
-    keys = place.map(_key, na_action="ignore")
-    for key, old in earlier.items():
-        spot = _spot(old["name"], events[keys == key], "cleared")
-        if not spot["reports"]:
-            spot |= {name: old[name] for name in _COLUMNS[1:5] if name in old}
-        spots.append(spot)
-    table = pd.DataFrame(spots, columns=_COLUMNS)
-    return HotSpots(table, int(cluster.sum()), share, most, place.where(place.isin(hot)))
+    spots += [spot for spot in others if spot["status"] == "cleared"]
+    return HotSpots(pd.DataFrame(spots, columns=_COLUMNS), clusters, share, most, at_hot_spot)
 
 
-def _places(events: pd.DataFrame, rule: HotSpotRule) -> pd.Series:
-    """Each report's boundary or fix, whichever the rule puts first, or else its whole degree."""
+def _boundaries_of_fixes(
+    events: pd.DataFrame,
+    before: list[dict[str, Any]],
+    fir_segments: Iterable[tuple[str, Iterable[str]]],
+) -> dict[str, str]:
+    """Each fix's boundary, by most of its reports, or else the previous list or the traffic."""
+    firs = defaultdict(set)
+    for fir, ends in fir_segments:
+        for fix in ends:
+            firs[fix].add(fir)
+    lies_on = {
+        fix: "/".join(sorted(two, key=fir_key)) for fix, two in firs.items() if len(two) == 2
+    }
+    for old in before:
+        fixes, sides = old.get("fixes") or [], old.get("firs") or []
+        if "/" in old["name"]:
+            lies_on |= dict.fromkeys(fixes, old["name"])
+        elif len(sides) == 2:
+            lies_on |= dict.fromkeys(fixes, "/".join(sides))
+    both = events.groupby(["fix", "boundary"]).size().sort_values(kind="stable")
+    lies_on |= dict(both.index.tolist())
+    spelt = {_key(name): name for name in [*lies_on.values(), *events["boundary"].dropna()]}
+    return {fix: spelt[_key(name)] for fix, name in lies_on.items()}
+
+
+def _places(events: pd.DataFrame, rule: HotSpotRule, lies_on: dict[str, str]) -> pd.Series:
+    """Each report's boundary or fix, whichever the rule puts first, or else its whole degree.
+
+    A report that names only the other joins those that name both. A boundary stands for its fix
+    only if it has no second one.
+    """
     degrees = events[["latitude", "longitude"]].dropna().round().astype(int)
     squares = [
         f"{abs(north):02}{'NS'[north < 0]}{abs(east):03}{'EW'[east < 0]}"
         for north, east in degrees.to_numpy().tolist()
     ]
-    place = events[rule.by].fillna(events["fix"]).fillna(events["boundary"])
+    fix, boundary = events["fix"], events["boundary"]
+    sides = pd.Series(lies_on, dtype="str")
+    sides = sides[sides.index.isin(fix) & sides.isin(boundary)]
+    if rule.by == "boundary":
+        place = boundary.fillna(fix.map(sides).astype("str")).fillna(fix)
+    else:
+        only = {side: name for name, side in sides.drop_duplicates(keep=False).items()}
+        place = fix.fillna(boundary.map(only).astype("str")).fillna(boundary)
     return place.fillna(pd.Series(squares, degrees.index, "str"))
 
 
