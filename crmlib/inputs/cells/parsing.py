@@ -10,6 +10,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from crmlib.inputs.edition.firs import fir_key as fir_key
 from crmlib.inputs.files.grid import ERROR, Cells
 from crmlib.inputs.tables.headings import plain
 from crmlib.inputs.tables.sheet import Sheet
@@ -148,11 +149,6 @@ def text(sheet: Sheet, name: str, default: str | None = None) -> pd.Categorical:
     values, codes = _less_errors(sheet, name, False).distinct()
     values = [unicodedata.normalize("NFC", " ".join(value.split())) for value in values]
     return categorical([default or "" if v.upper() in _NO_NAME else v for v in values], codes)
-
-
-def fir_key(name: str) -> str:
-    """The same for FIRs that differ only in case, accents or a last word 'FIR'."""
-    return re.sub(r"( fir| acc)?\.?$", "", plain(name))
 
 
 def one_spelling(column: pd.Series) -> pd.Categorical:

@@ -17,9 +17,6 @@ from crmlib.inputs.tables.table import read_table
 
 _NAMES = ("call_sign", "registration", "aircraft_type", "origin", "destination")
 _FLAGS = ("datalink_equipped", "datalink_logon", "reduced_minimum")
-_SUFFIXES = re.compile(
-    r"(?i)(\.(csv|tsv|txt|tab|dat|xls[xmb]?|ods|jsonl?|ndjson|html?|xml))?(\.(gz|bz2|xz))?$"
-)
 
 
 def read_traffic(
@@ -41,7 +38,7 @@ def _flights(sheet: Sheet, period: Period, scope: tuple[int, int] | None) -> dic
     entry_time = days + _entry_s(sheet, days).round().astype("timedelta64[s]")
     utc_days = np.where(np.isnat(entry_time), days, entry_time).astype("M8[D]").astype("M8[s]")
     flights = {
-        "fir": parsing.text(sheet, "fir", sheet.file.source.fir or _stem(sheet.file)),
+        "fir": parsing.text(sheet, "fir", sheet.file.source.fir or sheet.file.stem),
         "date": utc_days,
         **{name: parsing.names(sheet, name) for name in (*_NAMES, "route", "exit_route")},
         **({"icao24": parsing.names(sheet, "icao24")} if "icao24" in sheet else {}),
@@ -104,7 +101,3 @@ def _inner_fixes(sheet: Sheet, days: np.ndarray) -> dict[str, Any]:
         groups[f"clock_s_{index}"] = clocks.read(sheet, f"time_{number}", False, True, days)
         groups[f"level_{index}"] = levels.read(sheet, f"level_{number}", dispensable=True)
     return groups
-
-
-def _stem(file: InputFile) -> str:
-    return _SUFFIXES.sub("", file.path.name, count=1)

@@ -36,7 +36,7 @@ def join(
 
     Records out of scope that join no flight in scope are dropped without an entry.
     """
-    earlier, later, tolerance_s = namesakes(records, frame)
+    earlier, later, tolerance_s = namesakes(records, frame, paths)
     links = _links(records, paths, earlier, later, tolerance_s, speed_limits_kt)
     parent, skip, used = _settle(links, records, paths, account)
     return _chained(records, parent, skip, used)

@@ -5,6 +5,8 @@ import pandas as pd
 
 from crmlib.inputs.cells.airframes import NO_NAME
 from crmlib.traffic.arrays import codes, combinations
+from crmlib.traffic.records.handovers import WITHIN_S, handovers
+from crmlib.traffic.records.itineraries import Paths
 from crmlib.traffic.records.screening import Records
 from crmlib.traffic.sample import SECONDS_PER_DAY
 
@@ -14,7 +16,9 @@ _SAME_FLIGHT_S, DESPITE_A_DOUBT_S = 20 * 60, 2 * 60
 _LOOK_BACK = 12
 
 
-def namesakes(records: Records, frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+def namesakes(
+    records: Records, frame: pd.DataFrame, paths: Paths
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The earlier and later record of each pair, and the seconds by which they may disagree."""
     sign = _names(frame["call_sign"], records.row)
     earlier, later = _neighbours(sign, records)
@@ -34,6 +38,12 @@ def namesakes(records: Records, frame: pd.DataFrame) -> tuple[np.ndarray, np.nda
         kept = unsigned | respelt
         found.append((earlier[kept], later[kept], tolerance_s[kept]))
         found.append(_copies(np.flatnonzero((sign < 0) & (mark < 0)), records, frame))
+        if (sign < 0).any() and (mark < 0).any():
+            free = np.ones(len(records), dtype=bool)
+            for earlier, later, _ in found:  # A repeat is set aside, and carries no flight on.
+                free[later[records.path[earlier] == records.path[later]]] = False
+            earlier, later = handovers(records, frame, paths, (sign, mark), free)
+            found.append((earlier, later, np.full(len(later), WITHIN_S)))
     earlier, later, tolerance_s = map(np.concatenate, zip(*found, strict=True))
     return earlier, later, tolerance_s
 
@@ -41,7 +51,7 @@ def namesakes(records: Records, frame: pd.DataFrame) -> tuple[np.ndarray, np.nda
 def _copies(
     nameless: np.ndarray, records: Records, frame: pd.DataFrame
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Records with neither name match only their exact copies."""
+    """Records with neither name repeat only their exact copies."""
     rows = records[nameless]
     kinds = codes(frame["aircraft_type"])[rows.row]
     which, first = combinations([rows.path, kinds, *rows.time_s.T, *rows.level.T])
