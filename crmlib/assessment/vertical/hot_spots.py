@@ -38,7 +38,7 @@ def find(
     before: list[dict[str, Any]] | None,
     fir_segments: Iterable[tuple[str, Iterable[str]]] = (),
 ) -> HotSpots:
-    """`fir_segments` give a FIR and two fixes for each segment flown, and so show the boundaries."""
+    """`fir_segments` has a FIR and two fixes for each segment: they show the boundaries."""
     lies_on = _boundaries_of_fixes(events, before or [], fir_segments)
     place = _places(events, rule, lies_on)
     totals = events.groupby(place)["risk"].agg(["size", "sum"])

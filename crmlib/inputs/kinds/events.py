@@ -1,5 +1,7 @@
 """One event, however many reports: it counts once, by its final values or else its gravest."""
 
+import re
+
 import numpy as np
 import pandas as pd
 
@@ -135,8 +137,9 @@ def _changes(reports: pd.DataFrame, final: pd.DataFrame, leads: pd.Series) -> li
         was, now = (
             one[changed].astype("str").str.removesuffix(".0") for one in (reports[name], values)
         )
+        column = re.sub(r"_(s|ft|nm)$", r" (\1)", name).replace("_", " ").capitalize()
         reason = "The final value, " + now + ", is used"
-        listed.append(entries(reports[changed], FINAL_VALUE, name, was.fillna(""), reason))
+        listed.append(entries(reports[changed], FINAL_VALUE, column, was.fillna(""), reason))
     return listed
 
 

@@ -41,6 +41,10 @@ def match(reports: pd.DataFrame) -> Matches:
     """`reports` are indexed from 0. Those with one number under `copy` are known to be one."""
     number = reports["event"].map(number_key, na_action="ignore").astype("str")
     number = number.mask(number == "")
+    # What many days of one sheet's month share is a count, or the number of a whole return.
+    within = [number, *(reports[name] for name in ("file", "sheet", "month", "reported_by"))]
+    days = reports["date"].groupby(within, observed=True, dropna=False).transform("nunique")
+    number = number.mask(days > 2)
     pairs = _candidates(reports.assign(number=number))
     pairs = pairs[:, ~reports["same_as"].str.fullmatch(_SEPARATE).to_numpy(bool)[pairs].any(axis=0)]
     sure, likely, possible = _judged(reports.assign(number=number), pairs)
@@ -109,7 +113,10 @@ def _judged(reports: pd.DataFrame, pairs: np.ndarray) -> tuple[np.ndarray, np.nd
     likely = numbered & (final | (sign > 0)) & (undated | (days <= 1))
     likely |= numbered & final & (sign > 0) & (days <= 31)
     likely |= signed & same_day & two_senders & ((place > 0) | final)
-    likely |= final & two_senders & (place > 0) & (sign >= 0) & (kind >= 0) & (same_day | close)
+    unnamed = (
+        (sign >= 0) & (kind >= 0) & ((close & (place > 0)) | (same_day & (fix > 0) & (number == 0)))
+    )
+    likely |= final & two_senders & unnamed & ~np.isin(pairs, pairs[:, sure]).any(axis=0)
     possible = (number > 0) & (near | (final & (days <= 31)) | (~serial & (undated | (days <= 1))))
     possible |= (sign > 0) & (close | (signed & ((apart_s <= _WIDEST_ZONE_S) | undated)))
     possible |= signed & (same_day | (np.isnan(apart_s) & (days == 1) & two_senders & (place > 0)))

@@ -27,6 +27,9 @@ def read(sheet: Sheet) -> dict[str, Any]:
     """The columns that name FIRs. `receiving_fir` is filled only where the sheet shows it."""
     stated, sender = _texts(sheet, "fir"), _texts(sheet, "reported_by")
     filed = pd.Series(sheet.file.source.fir, stated.index, "str")
+    sender = sender.mask(sender.str.fullmatch(_NO_FIR))
+    if not re.search(r"(?i)fir|acc|cent", sheet.heading("reported_by")):
+        sender = filed.fillna(sender)  # The cell may name a person.
     own = stated.fillna(sender).fillna(filed)
     source, target = _texts(sheet, "from_fir"), _texts(sheet, "to_fir")
     pairs = _texts(sheet, "boundary").str.extract(r"^([^/]+?) ?(?:/|–| - ) ?([^/]+)$")

@@ -87,9 +87,10 @@ def read_deviation_events(files: Sequence[InputFile], period: Period) -> Table:
 
     def convert(sheet: Sheet) -> dict[str, Any]:
         ruling = _is_ruling(sheet, ("kind", "cause", "deviation_nm", "duration_s"))
-        if "kind" not in sheet and not any(name.startswith("final_") for name in sheet.columns):
-            sheet.columns["kind"] = sheet.columns.pop("event")
-            sheet.header.positions["kind"] = sheet.header.positions["event"]
+        if "event_or_kind" in sheet:  # Headed 'Event': a number, if the kind is told otherwise.
+            name = "event" if "kind" in sheet or ruling else "kind"
+            sheet.columns.setdefault(name, sheet.columns["event_or_kind"])
+            sheet.header.positions.setdefault(name, sheet.header.positions["event_or_kind"])
         nil = _nil_returns(sheet, ("kind", "cause", "description"))
         kinds = rulings.agreed(sheet, "kind", _kinds)
         kind = rulings.standing(kinds, "kind")

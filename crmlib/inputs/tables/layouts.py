@@ -108,8 +108,8 @@ _MARKS = (
         Column(
             "caused_by",
             "error by, caused by, erring fir, erring unit, erring centre, fir error, unit error, "
-            "fir fault, fault, responsible fir, responsible unit, responsible acc, responsible "
-            "centre, causing fir, error made by, error fir, attributed to, who erred, responsible",
+            "fir fault, responsible fir, responsible unit, responsible acc, responsible "
+            "centre, causing fir, error made by, error fir, attributed to, who erred",
         )
     ),
 )
@@ -287,6 +287,7 @@ MONITORING = Layout(
 DEVIATION_EVENTS = Layout(
     "LLD and LLE reports",
     (
+        Column("event_or_kind", "event"),
         *_REPORT,
         *_with_final(
             Column(
@@ -309,7 +310,10 @@ DEVIATION_EVENTS = Layout(
             Column("duration_s", "duration, deviation duration, time off track", _SECONDS)
         ),
     ),
-    required=(f"date|month|{_RULING}|final_deviation_nm", "kind|event"),
+    required=(
+        f"date|month|{_RULING}|final_deviation_nm",
+        "kind|event_or_kind|final_kind|final_deviation_nm",
+    ),
 )
 HEIGHT_DEVIATIONS = Layout(
     "height deviations",

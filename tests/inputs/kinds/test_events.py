@@ -67,6 +67,18 @@ def test_centres_that_each_count_from_one_are_not_confused(read):
     assert (counted(table, "duration_s"), listed(table)) == ([[40], [50]], 1)
 
 
+def test_a_ruling_on_one_event_leaves_its_neighbour_alone(read):
+    head = "Event,Date,Fix,Duration (s)\n"
+    log = head + "L-3,2024-03-05,NOPEK,40\nL-4,2024-03-05,NOPEK,90"
+    table = read(log=log, scrutiny=head + "L-4,2024-03-05,NOPEK,15")
+    assert counted(table, "event", "duration_s") == [["L-3", 40], ["L-4", 15]]
+
+
+def test_the_number_of_a_whole_return_joins_nothing(read):
+    rows = "".join(f"R-3,2024-03-0{day},{n + 1}\n" for n, day in enumerate((1, 5, 5, 9)))
+    assert len(counted(read(log="Report No.,Date,Duration (s)\n" + rows), "event")) == 4
+
+
 def test_a_report_that_fits_two_events_joins_neither(read):
     twice = f"{HEAD}\n{FIRST}\nA-2,2024-03-05,03:00,XAA12,NOPEK,E,10"
     table = read(WEST=twice, EAST=f"{HEAD}\nB-7,2024-03-05,,XAA12,NOPEK,E,60")
@@ -166,7 +178,7 @@ def test_an_exclusion_binds_the_event_only_where_it_rules_on_it(read):
     assert counted(read(WEST=f"{HEAD}\n{FIRST}", scrutiny=other), "duration_s") == []
 
 
-@pytest.mark.parametrize(("east", "left"), [(1, [1, 0]), (0, [1, 0])])
+@pytest.mark.parametrize(("east", "left"), [(1, [1, 0]), (0, [1, 0]), (2, [1, 1])])
 def test_an_lld_that_two_centres_report_leaves_one_return(read, east, left):
     head = "Date,Time,Call Sign,Type,Deviation (NM)\n2024-03-05,"
     events = read(
@@ -179,6 +191,11 @@ def test_an_lld_that_two_centres_report_leaves_one_return(read, east, left):
     tables |= scrutiny.as_events(tables)
     assert counted(tables["deviation_events"], "kind", "deviation_nm") == [["LLD", 30], ["LLE", ""]]
     assert tables["monitoring"].frame["lld"].tolist() == left
+
+
+def test_a_column_headed_event_may_give_the_kind(read):
+    table = read(reports.read_deviation_events, log="Date,Event\n2024-03-05,LLE")
+    assert counted(table, "kind", "event") == [["LLE", ""]]
 
 
 def test_a_later_file_changes_an_llds_kind_and_size(read):
