@@ -130,6 +130,7 @@ class Assessment:
             "sample_period": str(edition.traffic_period),
             "simulated": edition.simulated,
             "traffic": results.of_traffic(self.data),
+            "firs": results.of_firs(self.data, self.tables.owed),
             **{
                 name: self._results_of(name) | one.results(self)
                 for name, one in asked(self.data).items()
@@ -157,6 +158,7 @@ class Assessment:
             "headroom": [asdict(room) for room in self.headroom],
             "scenarios": [asdict(outcome) for outcome in self.scenarios],
             "inputs": results.inputs(self.data),
+            "replaced_files": results.records(self.tables.replaced),
             "versions": results.versions(),
         }
 

@@ -83,6 +83,25 @@ def of_traffic(data: Data) -> dict[str, Any]:
     }
 
 
+def of_firs(data: Data, owed: pd.DataFrame) -> dict[str, Any]:
+    """Each FIR's traffic, what came from it for each input and month, and what it owes."""
+    flown = data.traffic.by_fir.rename(index=data.fir_named) if data.traffic else None
+    listed, found = {fir.name: fir for fir in data.edition.firs}, {}
+    dates = owed[["fir", "input", "first", "last", "awaited"]].astype({"first": str, "last": str})
+    for name in data.firs:
+        own = flown[flown.index == name] if flown is not None else None
+        came = data.receipts[data.receipts["fir"] == name].groupby("input", sort=False)
+        found[name] = {
+            "icao": getattr(listed.get(name), "icao", None),
+            "state": getattr(listed.get(name), "state", None),
+            "flights": None if own is None else int(own["flights"].sum()),
+            "hours": None if own is None else float(own["hours"].sum()),
+            "received": {kind: one.set_index("month")["status"].to_dict() for kind, one in came},
+            "owed": records(dates[dates["fir"] == name].drop(columns="fir")),
+        }
+    return found
+
+
 def of_section(section: Section) -> dict[str, Any]:
     """The highest case's entries. With several, each risk is the highest of its kind."""
     highest = section.highest()

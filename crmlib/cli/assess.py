@@ -4,7 +4,13 @@ from typing import Annotated
 
 import typer
 
-from crmlib.cli.terminal import EditionArgument, PeriodOption, print_doubts, print_table
+from crmlib.cli.terminal import (
+    EditionArgument,
+    PeriodOption,
+    print_doubts,
+    print_receipts,
+    print_table,
+)
 
 
 def assess(
@@ -31,6 +37,7 @@ def assess(
     if not assessment.sections:
         advice = "The edition asks for no risk. Add 'lateral:', 'longitudinal:' or 'vertical:'."
         print("\n".join(said) or advice)
+        print_receipts(assessment)
         return
     print_table(
         ["Risk", "Per flight hour", "95% interval", "TLS", "Remark", "Standing"],
@@ -47,4 +54,5 @@ def assess(
             print(f"{case.label()} is not assessed. {' '.join(wants)}")
     for line in said:
         print(line)
+    print_receipts(assessment)
     print_doubts(assessment)

@@ -5,12 +5,19 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from crmlib.cli.terminal import EditionArgument, PeriodOption, print_doubts, print_table
+from crmlib.cli.terminal import (
+    EditionArgument,
+    PeriodOption,
+    print_doubts,
+    print_receipts,
+    print_table,
+)
 from crmlib.errors import InputError
 
 if TYPE_CHECKING:
     import pandas as pd
 
+    from crmlib.assessment.assess import Assessment
     from crmlib.assessment.evidence.data import Data
     from crmlib.inputs.tables.ledger import Ledger
 
@@ -23,6 +30,10 @@ def check(
     period: PeriodOption = None,
     csv: Annotated[
         Path | None, typer.Option(help="Write every row set aside or repaired to this new file.")
+    ] = None,
+    letters: Annotated[
+        Path | None,
+        typer.Option(help="Write to this folder what each centre owes, and its faulty rows."),
     ] = None,
 ) -> None:
     """Read the inputs, and report what was repaired or set aside."""
@@ -58,7 +69,10 @@ def check(
             share = f"{row.share:.1%} of flights"
             print(f"Unknown type {row.aircraft_type} ({share}): {row.stand_in} stands in.")
     _losses(assessment.tables.losses_of_separation)
+    print_receipts(assessment)
     print_doubts(assessment)
+    if letters:
+        _write_letters(assessment, letters)
     if csv:
         try:
             assessment.write_set_aside(csv)
@@ -67,6 +81,16 @@ def check(
                 csv, None, f"cannot be written ({error.strerror})", "Give --csv another path."
             ) from None
         print(f"Wrote {csv}")
+
+
+def _write_letters(assessment: "Assessment", folder: Path) -> None:
+    from crmlib.publish.workbook.letters import write_letters
+
+    if not (written := write_letters(assessment, folder)):
+        print("No letter was written: no input names a centre, and nothing is owed or faulty.")
+        return
+    rows = [[one.centre, len(one.owed), f"{len(one.faults):,}", one.path] for one in written]
+    print_table(["Centre", "Items owed", "Faults", "Letter"], rows)
 
 
 def _report(kind: str, ledger: "Ledger") -> None:

@@ -40,6 +40,21 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     print("\n".join(line.rstrip() for line in captured.get().splitlines()))
 
 
+def print_receipts(assessment: "Assessment") -> None:
+    """The files that were replaced, the reports that were excluded, and what is owed."""
+    from crmlib.report.markup import one_line
+
+    tables = assessment.tables
+    for row in tables.replaced.itertuples():
+        print(one_line(f"Replaced: {row.file} by {row.replaced_by}."))
+    if kinds := assessment.excluded.reports["kind"].value_counts(sort=False).to_dict():
+        total, each = sum(kinds.values()), ", ".join(f"{n:,} {k}" for k, n in kinds.items())
+        print(f"{total:,} report{'s were' if total > 1 else ' was'} excluded ({each}).")
+    for (fir, title), rows in tables.owed.groupby(["fir", "title"], sort=False):
+        files = "".join(f" No file matches {name}." for name in rows["awaited"].dropna())
+        print(one_line(f"{title} not received from {fir}: {'; '.join(rows['when'])}.{files}"))
+
+
 def print_doubts(assessment: "Assessment") -> None:
     """Each doubt once, with its code, its bounds, and its cure or its answer. Then the notes."""
     from crmlib.report.markup import number, one_line

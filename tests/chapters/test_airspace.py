@@ -98,9 +98,9 @@ def test_the_prose_states_what_the_rows_give(blocks, sentence):
 def test_the_tables_add_up(blocks):
     assert_sound(blocks)
     assert labelled(blocks, "tab-air-received").frame.to_numpy().tolist() == [
-        ["north", 5, 4, 0, 1, 4, 2],
-        ["south", 1, 1, 0, 0, 1, 1],
-        ["Total", 6, 5, 0, 1, 5, 2],
+        ["north", 5, 4, 0, 1, 4, 4, 2],
+        ["south", 1, 1, 0, 0, 1, 1, 1],
+        ["Total", 6, 5, 0, 1, 5, 5, 2],
     ]
     assert labelled(blocks, "tab-air-flows").frame["Flights"].tolist() == [4, 5, 0]
     assert sum(isinstance(block, Figure) and bool(block.finding) for block in blocks) == 4

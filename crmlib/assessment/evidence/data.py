@@ -21,6 +21,7 @@ from crmlib.inputs.period import Period
 from crmlib.inputs.tables.ledger import Ledger, Table
 from crmlib.inputs.tables.table import respelt
 from crmlib.inputs.tables.versions import read_latest
+from crmlib.traffic.airspaces import Airspaces
 from crmlib.traffic.airways import narrowed
 from crmlib.traffic.network import Network
 from crmlib.traffic.sample import Traffic
@@ -50,6 +51,8 @@ class Data:
     reported: dict[str, pd.DataFrame] = field(default_factory=dict)
     #: The one name of each FIR that the edition or an input names, by its `fir_key`.
     spellings: dict[str, str] = field(default_factory=dict)
+    #: The boundaries of the edition's FIRs.
+    airspaces: Airspaces | None = None
     #: Each table of flights by type with its sizes. The months of a trend share them.
     _fleets: dict[str, pd.DataFrame] = field(default_factory=dict)
 
@@ -70,7 +73,7 @@ class Data:
         if not (network and network.offered):
             _check_names(edition, network)
         types = aircraft.aircraft_table(edition.files("aircraft"))
-        samples = _samples(edition, network)
+        airspaces, samples = Airspaces.of(edition), _samples(edition, network)
         firs = _spellings(edition, tables, samples)
         tables |= {kind: _respelt(tables[kind], firs) for kind in SENT if kind in tables}
         sent = {kind: receipts.reported(tables[kind], firs) for kind in SENT if kind in tables}
@@ -83,7 +86,17 @@ class Data:
         as_read = {kind: tables[kind] for kind in changed}
         tables |= changed
         return cls(
-            edition, tables, network, types, samples, edition.period, as_read, own, sent, firs
+            edition,
+            tables,
+            network,
+            types,
+            samples,
+            edition.period,
+            as_read,
+            own,
+            sent,
+            firs,
+            airspaces,
         )
 
     def earlier(self, month: Period, *, own_traffic: bool) -> "Data":
@@ -195,6 +208,8 @@ def _spellings(
     # A file that is named for a FIR which another input names is that FIR's.
     stems = {fir for sample in samples.values() for fir in sample.sent["fir"].dropna()}
     by_stem = {fir_key(stem): stem for stem in sorted(stems) if fir_key(stem) in known}
+    if "traffic" in samples and not (edition.firs or by_stem):
+        by_stem = spellings([], receipts.side_by_side(samples["traffic"].sent))
     return known | by_stem | edition.fir_spellings
 
 

@@ -30,7 +30,8 @@ def reported(table: Table, firs: Mapping[str, str]) -> pd.DataFrame:
     frame = table.frame
     if "flights" in frame:
         frame = frame.dropna(subset=["flights", "lld", "lle"], how="all")
-    frame = pd.concat([frame, table.ledger.nil_returns.assign(nil=True)], ignore_index=True)
+    says_nil = table.ledger.refused.merge(table.ledger.set_aside.query("kind == 'Nil return'"))
+    frame = pd.concat([frame, says_nil.assign(nil=True)], ignore_index=True)
     frame = frame.reindex(columns=["file", "month", "fir", "reported_by", "nil", "merged"])
     nil = frame["nil"].eq(True) & ~frame["merged"].eq(True)
     sender, own = (known(frame[name], firs) for name in ("reported_by", "fir"))
@@ -42,6 +43,15 @@ def known(names: pd.Series, firs: Mapping[str, str]) -> pd.Series:
     """Each name as its FIR goes by, or blank if it is no FIR's."""
     spelt = {name: firs.get(fir_key(name)) for name in set(names.dropna())}
     return names.astype(object).map(spelt).astype("str")
+
+
+def side_by_side(sent: pd.DataFrame) -> list[str]:
+    """The names of files that name no FIR, if they cover the same days and so are centres' own."""
+    days = sent[["fir", "date"]].drop_duplicates()
+    shared = days["date"].duplicated(keep=False).groupby(days["fir"]).mean()
+    return (
+        list(shared.index) if (shared >= 0.5).all() and not any(map(month_in, shared.index)) else []
+    )
 
 
 @dataclass(eq=False)

@@ -19,7 +19,9 @@ from crmlib.inputs.edition.settings import Edition
 from crmlib.inputs.edition.source import INSIDE, InputFile
 from crmlib.inputs.kinds.traffic_sample import read_traffic
 from crmlib.inputs.period import Period
+from crmlib.inputs.tables.ledger import Ledger
 from crmlib.inputs.tables.versions import read_latest, refuse_contradictions
+from crmlib.traffic.airspaces import Airspaces
 from crmlib.traffic.network import Network
 from crmlib.traffic.records.flights import build_traffic
 from crmlib.traffic.sample import Traffic
@@ -40,6 +42,8 @@ class Sample:
     days_on_file: dict[str, int] = field(default_factory=dict)
     #: The rows that could be read, by fir, file and date. `sender` is the fir, if one was named.
     sent: pd.DataFrame = field(default_factory=pd.DataFrame)
+    #: Of a traffic sample, by fir: its rows, and those used, set aside as no_loss, and unusable.
+    by_sender: pd.DataFrame = field(default_factory=pd.DataFrame)
     _counted: dict[Hashable, Any] = field(default_factory=dict)
 
     def count(self, estimator: Callable[..., T], *args: Any) -> T:
@@ -109,12 +113,13 @@ def load_sample(edition: Edition, kind: str, network: Network | None) -> Sample:
     limits = (edition.levels_in_use, edition.speed_limits_kt)
     wanted = network and sorted((route, *sorted(fixes)) for route, fixes in network.wanted.items())
     stamps = map(_stamp, [*files, *edition.files("routes")])
-    key = (kind, period, limits, edition.longest_gap_minutes, repr(wanted), *stamps)
+    airspaces = Airspaces.of(edition) if kind == "tracks" else None
+    key = (kind, period, limits, edition.longest_gap_minutes, repr((wanted, airspaces)), *stamps)
     if key not in _kept:
         while sum(kept.traffic.ledger.rows for kept in _kept.values()) > _KEPT_ROWS:
             _kept.popitem(last=False)
         if kind == "tracks":
-            traffic, dates = _tracks(edition, files, network)
+            traffic, dates = _tracks(edition, files, network, airspaces)
             senders = pd.DataFrame(
                 {"fir": [f.source.fir for f in files], "file": [f.name for f in files]}
             )
@@ -131,19 +136,26 @@ def load_sample(edition: Edition, kind: str, network: Network | None) -> Sample:
                 cure = "Add 'routes:', a table of each route's fixes with their positions."
                 raise edition.error(("inputs", "traffic"), problem, cure)
         _kept[key] = Sample(traffic, _days_on_file(dates), sent)
+        if kind == "traffic":
+            _kept[key].by_sender = _by_sender(records.frame, traffic.ledger)
     _kept.move_to_end(key)
     return _kept[key]
 
 
 def _tracks(
-    edition: Edition, files: Sequence[InputFile], network: Network | None
+    edition: Edition,
+    files: Sequence[InputFile],
+    network: Network | None,
+    airspaces: Airspaces | None,
 ) -> tuple[Traffic, np.ndarray]:
     from crmlib.inputs.kinds.tracks import read_tracks
     from crmlib.traffic.tracks.flights import build_from_tracks
     from crmlib.traffic.tracks.legs import Rules
 
     period, levels = edition.traffic_period, edition.levels_in_use
-    rules = Rules(period, levels, edition.speed_limits_kt, 60 * edition.longest_gap_minutes)
+    rules = Rules(
+        period, levels, edition.speed_limits_kt, 60 * edition.longest_gap_minutes, airspaces
+    )
     return build_from_tracks(
         lambda sink: read_tracks(files, period, levels, sink).ledger, network, rules
     )
@@ -163,6 +175,19 @@ def _sent(records: pd.DataFrame, files: Sequence[InputFile], period: Period) -> 
     in_period = sent["date"].between(pd.Timestamp(period.start), pd.Timestamp(period.end), "left")
     refuse_contradictions(records.assign(sender=senders), sent[in_period])
     return sent
+
+
+def _by_sender(records: pd.DataFrame, ledger: Ledger) -> pd.DataFrame:
+    place = ["file", "sheet", "row"]
+    near = records.loc[records["row"].isin(ledger.set_aside["row"].unique()), [*place, "fir"]]
+    aside = pd.concat([near, ledger.refused]).merge(ledger.set_aside[[*place, "unusable"]])
+    lost = aside.groupby("fir", observed=True)["unusable"].agg(aside="size", unusable="sum")
+    read = [one["fir"].value_counts().rename(index=str) for one in (records, ledger.refused)]
+    table = pd.concat(read).groupby(level=0).sum().to_frame("rows").join(lost).fillna(0).astype(int)
+    table = table.assign(
+        used=table["rows"] - table["aside"], no_loss=table["aside"] - table["unusable"]
+    )
+    return table[table["rows"] > 0]
 
 
 def _stamp(file: InputFile) -> Hashable:

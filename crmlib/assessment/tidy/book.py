@@ -15,12 +15,13 @@ from crmlib.assessment.studies.headroom import Headroom
 from crmlib.assessment.studies.scenarios import Outcome
 from crmlib.assessment.studies.trend import Point
 from crmlib.assessment.tidy.case import CaseTables
+from crmlib.assessment.tidy.centres import CentreTables
 from crmlib.assessment.tidy.data import DataTables, with_columns
 from crmlib.assessment.topics import model_of, topics
 from crmlib.inputs.glossary import GLOSSARY
 
 
-class Tables(DataTables):
+class Tables(DataTables, CentreTables):
     """`assessment.tables`."""
 
     def __init__(self, assessment: Any) -> None:

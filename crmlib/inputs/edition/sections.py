@@ -31,9 +31,7 @@ class Settings(Model):
     routes: list[Name] | None = Field(
         None, description="Only traffic on these routes counts. All routes by default."
     )
-    fir: str | None = Field(
-        None, description="Only this FIR's reports count, where it differs from the edition's."
-    )
+    fir: str | None = Field(None, description="Only this FIR's traffic, hours and reports count.")
     flight_levels: Levels | None = Field(
         None, description="Lowest and highest level, where they differ from the edition's."
     )

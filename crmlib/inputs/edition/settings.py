@@ -230,7 +230,7 @@ class Edition(Open):
     firs: Firs = Field(
         [], description="The [FIRs](centres.md). By default, those that any input names."
     )
-    fir: str | None = Field(None, description="The one FIR assessed: only its reports count.")
+    fir: str | None = Field(None, description="Only this FIR's traffic, hours and reports count.")
     inputs: Inputs = Field(Inputs(), description="The input files.")
     own_inputs: dict[str, Sources] = Field(
         {}, description="The files of each table that [a chapter declares](own-chapters.md)."
@@ -334,13 +334,14 @@ class Edition(Open):
         """The settings of a section's cases, with whatever they inherit from the edition."""
         if getattr(self, section) is None:
             return []
+        only = self.firs[0].name if len(self.firs) == 1 else None
         return [
             case.model_copy(
                 update={
                     "assume": {**self.assume, **case.assume},
                     "dimensions": case.dimensions or self.dimensions,
                     "flight_levels": case.flight_levels or self.flight_levels,
-                    "fir": self.fir_named(case.fir or self.fir),
+                    "fir": self.fir_named(case.fir or self.fir or only),
                 }
             )
             for case in getattr(self, section).each_case()

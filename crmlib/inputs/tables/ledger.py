@@ -20,7 +20,7 @@ REPAIRS = {"file": "str", "sheet": "str", "row": "int64"} | dict.fromkeys(
 SET_ASIDE = REPAIRS | {"unusable": "bool"}
 ALIKE = ["file", "sheet", "kind", "value", "unusable"]
 TALLY = {name: SET_ASIDE[name] for name in ALIKE} | {"rows": "int64"}
-NIL_RETURNS = dict.fromkeys(("file", "month", "fir"), "str")
+REFUSED = {"file": "str", "sheet": "str", "row": "int64", "fir": "str", "month": "str"}
 OUTSIDE = "Outside the period"
 
 _LONGEST_LIST = 50_000
@@ -71,8 +71,8 @@ class Ledger:
     set_aside: pd.DataFrame = field(default_factory=partial(_empty, SET_ASIDE))
     repairs: pd.DataFrame = field(default_factory=partial(_empty, REPAIRS))
     unlisted: pd.DataFrame = field(default_factory=partial(_empty, TALLY))
-    #: Whose and of which month each row is that was set aside for saying that nothing occurred.
-    nil_returns: pd.DataFrame = field(default_factory=partial(_empty, NIL_RETURNS))
+    #: The FIR and month, where known, of each row that was set aside before it reached the table.
+    refused: pd.DataFrame = field(default_factory=partial(_empty, REFUSED))
 
     @property
     def rows(self) -> int:

@@ -36,6 +36,8 @@ class Sheet:
     titles: Sequence[str] = ()  # With the notes among and below the rows.
     set_aside: list[pd.DataFrame] = field(default_factory=list)
     repairs: list[pd.DataFrame] = field(default_factory=list)
+    #: Every column, used or not, if that was asked for.
+    as_sent: list[Cells] = field(default_factory=list)
     #: Of a table in pieces: the number of the next piece's first row, whether this one follows
     #: another, and what those before it were taken to mean.
     next_row: int = 0

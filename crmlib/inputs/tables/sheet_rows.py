@@ -20,7 +20,13 @@ HIDDEN = "Hidden rows counted"
 
 
 def data_rows(
-    file: InputFile, grid: Grid, header: Header, layout: Layout, notes: Notes, last: Sheet | None
+    file: InputFile,
+    grid: Grid,
+    header: Header,
+    layout: Layout,
+    notes: Notes,
+    last: Sheet | None,
+    whole: bool = False,
 ) -> Sheet:
     """The sheet's data. What is left out goes into `notes`. It may be a piece after the `last`."""
     if last is not None and (last.file.name, last.name) != (file.name, grid.name):
@@ -58,6 +64,7 @@ def data_rows(
     }
     sheet = Sheet(file, grid.name, layout, header, columns, kept + first_row, grid.delimiter)
     sheet.next_row = first_row + len(keep)
+    sheet.as_sent = [cells.take(kept) for cells in body.columns] if whole else []
     if last is not None:
         sheet.follows, sheet.settled = True, last.settled
     above = (" ".join(filter(None, row)) for row in grid.head[: header.top])

@@ -18,15 +18,7 @@ from crmlib.inputs.files.opening import Opener
 from crmlib.inputs.tables import layouts
 from crmlib.inputs.tables.header import Header, find_header
 from crmlib.inputs.tables.headings import Layout
-from crmlib.inputs.tables.ledger import (
-    FILES,
-    NIL_RETURNS,
-    PASSED_OVER,
-    Ledger,
-    Table,
-    listing,
-    stack,
-)
+from crmlib.inputs.tables.ledger import FILES, PASSED_OVER, REFUSED, Ledger, Table, listing, stack
 from crmlib.inputs.tables.sheet import Sheet
 from crmlib.inputs.tables.sheet_choice import data_sheets
 from crmlib.inputs.tables.sheet_rows import data_rows
@@ -44,20 +36,18 @@ def read_table(
 
     With a `sink`, no row is kept: the table's frame is empty, and its ledger sets none aside.
     """
-    frames, set_aside, repairs, nil = [], [], [], []
+    frames, set_aside, repairs, left = [], [], [], []
     listed: list[dict[str, Any]] = []  # Each sheet, over all its pieces.
     notes: Notes = []
     rows = 0
-    sheets = (found for file in files for found in _sheets(file, layout, notes))
+    sheets = (found for file in files for found in sheets_of(file, layout, notes))
     # An error must not leave the file open: Windows would then not let it be corrected.
     with closing(ahead(sheets) if sink else sheets) as coming:
         for digest, sheet in coming:
             Limits(sheet.file.name, layout.max_rows).check_rows(rows := rows + len(sheet))
             frame = _frame(sheet, convert)
-            for one in sheet.set_aside:
-                if one["kind"].iloc[0] == "Nil return":
-                    nil.append(frame.iloc[one["index"]])
             if sheet.refused.any():
+                left += [] if sink else [frame[sheet.refused].reindex(columns=list(REFUSED))]
                 frame = frame[~sheet.refused].reset_index(drop=True)
             if not sheet.follows:
                 firs = set[str]()
@@ -81,13 +71,15 @@ def read_table(
         nothing = Sheet(InputFile.at("none"), "", layout, header, blank, np.zeros(0, np.int32))
         frames.append(_frame(nothing, convert))
     account = Ledger(
-        listing(listed, FILES), listing(notes, PASSED_OVER), nil_returns=stack(nil, NIL_RETURNS)
+        listing(listed, FILES), listing(notes, PASSED_OVER), refused=stack(left, REFUSED)
     )
     return Table(joined(frames), account.extended(set_aside, repairs))
 
 
-def _sheets(file: InputFile, layout: Layout, notes: Notes) -> Iterator[tuple[str, Sheet]]:
-    """A file's sheets of data, each with the file's SHA-256."""
+def sheets_of(
+    file: InputFile, layout: Layout, notes: Notes, whole: bool = False
+) -> Iterator[tuple[str, Sheet]]:
+    """A file's sheets of data, each with the file's SHA-256. `whole` keeps them `as_sent`."""
 
     def recognised(head: list[list[str]]) -> int:
         found = find_header(head, layout, file.source.columns).positions
@@ -99,7 +91,7 @@ def _sheets(file: InputFile, layout: Layout, notes: Notes) -> Iterator[tuple[str
         digest = hashlib.file_digest(stream, "sha256").hexdigest()
         grids = Opener(limits, recognised, notes).grids(file, stream)
         for table in data_sheets(file, grids, layout, notes):
-            sheet = data_rows(*table, layout, notes, sheet)
+            sheet = data_rows(*table, layout, notes, sheet, whole)
             limits.check_rows(sheet.next_row - HEAD_ROWS)  # Blank ones too.
             yield digest, sheet
 

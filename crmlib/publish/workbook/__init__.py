@@ -1,1 +1,1 @@
-"""The workbook of a book's tables and figures."""
+"""Workbooks: that of a book's tables and figures, and the letters to centres."""
