@@ -95,7 +95,7 @@ def test_unlisted_firs_are_those_that_the_inputs_name(tmp_path):
     files["returns.csv"] = "Month,FIR,Flights,LLD\n2025-02,WEST,28,0\n2025-02,Mid,28,0\n"
     inputs = {"traffic": "West.csv", "height_deviations": "log.csv", "monitoring": "returns.csv"}
     found = assess(edition(tmp_path, files, inputs))
-    assert found.data.firs == ["West", "Mid"]
+    assert found.data.firs == ["Mid", "West"]
     assert [row for row in owed(found) if row[1] != "monitoring"] == [
         ["Mid", "traffic", "February 2025"]
     ]

@@ -77,6 +77,7 @@ class Data:
         firs = _spellings(edition, tables, samples)
         tables |= {kind: _respelt(tables[kind], firs) for kind in SENT if kind in tables}
         sent = {kind: receipts.reported(tables[kind], firs) for kind in SENT if kind in tables}
+        tables |= scrutiny.as_events(tables)
         tables |= scrutiny.within_levels(tables, edition.levels_in_use)
         changed = scrutiny.without_excluded(tables)
         if network and network.offered:
@@ -202,7 +203,7 @@ def _spellings(
 ) -> dict[str, str]:
     """A FIR is spelt as the edition has it, or else the traffic, or else the first report."""
     columns = [sample.sent["sender"] for sample in samples.values()]
-    columns += [tables[kind].frame["fir"] for kind in SENT if kind in tables]
+    columns += [tables[kind].frame["fir"] for kind in reversed(SENT) if kind in tables]
     named = [name for one in columns for name in sorted(set(one.dropna()) - {ALL_FIRS})]
     known = spellings(edition.firs, [*edition.fir_spellings.values(), *named])
     # A file that is named for a FIR which another input names is that FIR's.

@@ -7,6 +7,7 @@ import numpy as np
 from crmlib.errors import InputError
 from crmlib.inputs.edition.source import InputFile
 from crmlib.inputs.files.grid import Body, Cells, Grid, Notes
+from crmlib.inputs.tables import layouts
 from crmlib.inputs.tables.clutter import find_clutter
 from crmlib.inputs.tables.header import Header, find_header, is_numeric
 from crmlib.inputs.tables.headings import Layout
@@ -36,7 +37,7 @@ def data_rows(
     bulk = {i for name, i in header.positions.items() if (c := layout.column(name)) and c.bulk}
     unused = set(range(width)) - set(header.positions.values())
     body = grid.body(header.end, width, bulk | unused)
-    _check_clashes(file, grid, header, body)
+    _check_clashes(file, grid, header, body, layout)
     _check_above(file, grid, header, layout)
     _unmerge(body, header)
 
@@ -87,8 +88,10 @@ def _list_hidden(sheet: Sheet, whole: bool, hidden: np.ndarray) -> None:
         sheet.remark(np.arange(len(sheet)) == hidden.argmax(), "", HIDDEN, reason)
 
 
-def _check_clashes(file: InputFile, grid: Grid, header: Header, body: Body) -> None:
+def _check_clashes(file: InputFile, grid: Grid, header: Header, body: Body, layout: Layout) -> None:
     for name, first, second in header.clashes:
+        if name in layouts.MAY_REPEAT and layout.column("same_as"):
+            continue
         if not body.columns[first].strings().equals(body.columns[second].strings()):
             problem = (
                 f"columns {first + 1} ('{header.headings[first]}') and {second + 1} "
