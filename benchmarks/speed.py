@@ -70,6 +70,16 @@ class Benchmark:
         work, against = f"`assess`, {self._flights:,} flights", f"{self._flights // 10:,} flights"
         yield ratio(work, self._large_run.seconds, against, small.seconds, 12)
 
+    def firs(self) -> Iterator[Result]:
+        """The same flights and reports, named for twenty FIRs and for one."""
+        one, many = (
+            self._assess(write_flights(self._new(), self._flights, firs=n)) for n in (1, 20)
+        )
+        if len(json.loads(many.output)["vertical"]["by_fir"]) != 20:
+            raise SystemExit("The risk was not shared among 20 FIRs.")
+        work = f"`assess`, {self._flights:,} flights in 20 FIRs"
+        yield ratio(work, many.seconds, "one FIR", one.seconds, 1.1)
+
     def reports(self) -> Iterator[Result]:
         yield self._tenfold("reports", 20_000)
 
@@ -247,7 +257,7 @@ def _median(runs: list[Run]) -> Run:
 ROWS: dict[str, Callable[[Benchmark], Iterator[Result]]] = {
     name: getattr(Benchmark, name)
     for name in (
-        *("flights", "scaling", "reports", "approvals", "routes"),
+        *("flights", "scaling", "firs", "reports", "approvals", "routes"),
         *("tracks", "tracks_scaling", "tracks_month"),
         *("edit", "build", "monthly", "unchanged", "help", "pages"),
     )

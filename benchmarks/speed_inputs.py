@@ -28,11 +28,12 @@ _DAILY_REPORTS = 192_000
 
 
 def write_flights(
-    folder: Path, flights: int, routes: int = 0, reports: int = 0, approvals: int = 0
+    folder: Path, flights: int, routes: int = 0, reports: int = 0, approvals: int = 0, firs: int = 0
 ) -> Path:
     """A month's traffic sample with its routes and reports, for all three risks.
 
-    `reports` is the number of height deviations, and of LLD and LLE, in two years.
+    `reports` is the number of height deviations, and of LLD and LLE, in two years. The routes are
+    shared among so many `firs`, each of which makes its own returns.
     """
     random = np.random.default_rng(1)
     count = routes or -(-flights // FLIGHTS_PER_ROUTE)
@@ -56,6 +57,13 @@ def write_flights(
         ),
     }
     sections = ["lateral", "longitudinal", "vertical"]
+    if firs:
+        names = np.array([f"FIR {_letters(number, 2)}" for number in range(firs)])
+        sample["FIR"] = names[pd.factorize(sample["Route"])[0] % firs]
+        tables["height_deviations"]["FIR"] = np.resize(names, len(months))
+        returns = tables["monitoring"].drop(columns="FIR").assign(Flights=flights // firs)
+        returns = returns.merge(pd.Series(names, name="FIR"), how="cross")
+        tables["monitoring"] = returns.assign(LLD=(returns["FIR"] == names[0]).astype(int))
     if reports:
         tables |= _reports(reports, network, months, random)
     if approvals:

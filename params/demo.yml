@@ -21,6 +21,10 @@ previous:
   vertical: 3.4e-9
   hot_spots: [Centre A/Centre B, Centre B/Centre C]
   airframes: [ZZ-CLB, ZZ-JGS]
+firs:  # The centres and their boundaries are made up.
+  - {name: Centre A, boundary: ../data/demo/made-up-boundaries.geojson}
+  - {name: Centre B, boundary: ../data/demo/made-up-boundaries.geojson}
+  - {name: Centre C, boundary: ../data/demo/made-up-boundaries.geojson}
 inputs:
   traffic:
     - {path: ../data/demo/traffic-centre-a.csv, fir: Centre A}

@@ -69,8 +69,8 @@ def _enclosed(ring: pd.DataFrame) -> Any:
 
     x, y = (np.append(ring[name], ring[name].iloc[0]) for name in ("longitude", "latitude"))
     step = np.diff(x, prepend=x[0])
-    # A step from 180°W to 180°E along a parallel is that whole parallel, as round a pole.
-    whole = (abs(step) == 360) & (abs(y) == 90)
+    # In a ring that touches a pole, a step from 180°W to 180°E is a whole parallel.
+    whole = (abs(step) == 360) & (abs(y) == 90).any()
     x = x - 360 * np.cumsum(np.round(step / 360) * ~whole)
     if abs(x[-1] - x[0]) > 180:  # It goes round the nearer pole.
         x, y = np.append(x, x[[-1, 0]]), np.append(y, [np.copysign(90, y.mean())] * 2)

@@ -15,6 +15,8 @@ from crmlib.traffic.arrays import codes, combinations
 from crmlib.traffic.network import Network
 
 SECONDS_PER_DAY = 86_400
+#: The frames of `Tallies` that have a day, level, route and fir.
+TALLIED = ("flown", "passed", "crossed", "deviations", "pieces")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -54,8 +56,7 @@ class Tallies:
                 chosen &= _chosen(upper, routes, levels)
             return frame[chosen].reset_index(drop=True)
 
-        names = ("flown", "passed", "crossed", "deviations", "pieces")
-        return replace(self, **{name: part(getattr(self, name)) for name in names})
+        return replace(self, **{name: part(getattr(self, name)) for name in TALLIED})
 
 
 @dataclass(eq=False, repr=False)

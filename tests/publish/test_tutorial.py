@@ -15,11 +15,15 @@ import pytest
 from PIL import Image
 from pypdf import PdfReader
 
+from crmlib import assess
 from tests.support.books import shared
 
 PAGE = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8")
 OCEAN = Path(__file__).parents[1] / "cases" / "made-up-ocean"
-STEP = re.compile(r"(?:it as `(\S+)`:\n\n)?```(\w+)\n(.*?)```|Copy your two .*? `(\w+)`", re.DOTALL)
+STEP = re.compile(
+    r"(?:it as `(\S+)`:\n\n)?```(\w+)\n(.*?)```|Copy (?:your two|the samples) .*?`(\S+?)`",
+    re.DOTALL,
+)
 
 
 def copy_spreadsheets(folder):
@@ -29,6 +33,34 @@ def copy_spreadsheets(folder):
     for name, headings in shown:
         frame = pd.read_csv(OCEAN / f"{name}.csv")[headings.split(" | ")]
         frame.to_excel(folder / f"{name}.xlsx", index=False)
+
+
+def april():
+    """The ocean's flights along the equator, a month later, with the times at each end."""
+    flights = pd.read_csv(OCEAN / "traffic.csv").query("Route != 'P903' and Date < '2024-03-30'")
+    day = pd.to_datetime(flights["Date"]) + pd.Timedelta(days=31)
+    start, end = (day + pd.to_timedelta(flights[f"{e} Time"] + ":00") for e in ("Entry", "Exit"))
+    return flights.assign(start=start, end=end.where(end > start, end + pd.Timedelta(days=1)))
+
+
+def copy_samples(folder):
+    """Each flight in two parts. 84°E is four tenths of the way from the west."""
+    flights = april()
+    eastbound = flights["Entry Fix"].str.endswith("WEST")
+    share = eastbound.map({True: 0.4, False: 0.6})
+    handed = (flights["start"] + (flights["end"] - flights["start"]) * share).dt.round("min")
+    fix, level = flights["Entry Fix"].str[0] + "MIDL", flights["Exit Level"]
+    first = flights.assign(end=handed, **{"Exit Fix": fix})
+    second = flights.assign(start=handed, **{"Entry Fix": fix, "Entry Level": level})
+    folder.mkdir()
+    for name, enters in (("west", eastbound), ("east", ~eastbound)):
+        rows = pd.concat([first[enters], second[~enters]])
+        rows["Date"] = rows["start"].dt.strftime("%Y-%m-%d")
+        rows["Entry Time"], rows["Exit Time"] = (
+            rows[e].dt.strftime("%H:%M") for e in ("start", "end")
+        )
+        shown = re.search(r"\| (Date .*) \|\n", PAGE)[1].split(" | ")
+        rows[shown].to_excel(folder / f"{name}.xlsx", index=False)
 
 
 def edit_chapters(folder, new_cell):
@@ -45,7 +77,9 @@ def edit_chapters(folder, new_cell):
 
 def follow(folder):
     for name, language, text, data in STEP.findall(PAGE):
-        if data:
+        if data.endswith(".xlsx"):
+            copy_samples((folder / data).parent)
+        elif data:
             copy_spreadsheets(folder / data)
         elif language == "python":
             edit_chapters(folder, text)
@@ -77,6 +111,17 @@ def test_the_tutorial_leads_from_two_spreadsheets_to_a_pdf(folder):
     for name in ("occupancy_same", "gross_error_probability"):
         value = expected[f"lateral.parameters.{name}.value"]["value"]
         assert found[name]["value"] == pytest.approx(value, rel=1e-6)
+
+
+def test_a_month_with_two_centres(folder):
+    results, flights = assess(folder / "params/april.yml").results(), april()
+    hours = (flights["end"] - flights["start"]).sum() / pd.Timedelta(hours=1)
+    assert results["traffic"]["flights"] == results["firs"]["East"]["flights"] == len(flights)
+    assert results["firs"]["West"]["hours"] == pytest.approx(0.4 * hours, rel=0.005)
+    vertical = results["vertical"]
+    assert vertical["reports_by_cause"]["E"]["seconds"] == 40 + 15 + 25
+    assert [vertical["by_fir"]["East"][key] for key in ("reports", "caused")] == [2, 1]
+    assert sorted(path.stem for path in (folder / "letters").iterdir()) == ["East", "West"]
 
 
 def test_the_three_edits_reach_html_pdf_and_word(folder):

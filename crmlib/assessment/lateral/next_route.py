@@ -125,16 +125,24 @@ def _rates(values: Mapping[str, Values], met: pd.DataFrame) -> Values:
 
 
 def resampled(
-    values: Mapping[str, Values], priced: pd.DataFrame, overlap: Values, draws: Draws
+    values: Mapping[str, Values],
+    priced: pd.DataFrame,
+    overlap: Values,
+    draws: Draws,
+    only: pd.Index | None = None,
 ) -> dict[str, Values]:
-    """Draws of the events' total, and of the rate on the next route under any draws of Py(0)."""
+    """Draws of the events' total, and of the rate on the next route under any draws of Py(0).
+
+    The total may be of `only` some reports.
+    """
     risks = priced.groupby("report")["risk"].sum()
     if not risks.any():
         return {}
     draws.note("the number and duration of the deviations that reached another route")
-    risks = risks[risks > 0].to_numpy()
+    risks = risks[risks > 0]
+    own = (risks if only is None else risks * risks.index.isin(only)).to_numpy()
     # The gravest of k events falls short of the gravest there could be, by about 1/k.
-    factor = draws.total(risks, "next route", risks.max() * (1 + 1 / len(risks))) / risks.sum()
+    factor = draws.total(own, "next route", risks.max() * (1 + 1 / len(risks))) / risks.sum()
     drawn = {name: values[name] * factor for name in (SECONDS, CROSSED)}
     if overlap is not None and (seconds := priced["seconds"].fillna(0).to_numpy()).any():
         rates = _rates({**values, "same_route_overlap": overlap[:, None]}, priced)

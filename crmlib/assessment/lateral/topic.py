@@ -5,10 +5,13 @@ from typing import Any
 import pandas as pd
 
 from crmlib.assessment.core.case import Section
-from crmlib.assessment.lateral import doubts, occupancy
+from crmlib.assessment.lateral import by_fir, doubts, occupancy
 from crmlib.assessment.lateral.case import CORE_AND_TAIL, OVERLAP, LateralCase
 from crmlib.assessment.lateral.tables import LateralTables
+from crmlib.assessment.studies.by_fir import results as fir_results
+from crmlib.assessment.studies.by_fir import tidy
 from crmlib.assessment.studies.headroom import first, least_setting
+from crmlib.assessment.tidy.data import with_columns
 from crmlib.assessment.topics import Model, Topic, Unanswerable
 from crmlib.inputs.edition.settings import Scenario
 from crmlib.models.arrays import Values
@@ -26,6 +29,17 @@ class Strayed:
         cases = self._assessment.sections.get("lateral", Section([])).cases
         rows = [(c.label(), c.operational_risk / c.risk) for c in cases if c.operational_risk]
         return pd.DataFrame(rows, columns=["label", "share"])
+
+    @property
+    def lateral_firs(self) -> pd.DataFrame:
+        """Each FIR's part of the lateral risk, and its own risk on its own hours."""
+        return tidy(self._assessment.lateral_by_fir)
+
+    @property
+    def lateral_caused(self) -> pd.DataFrame:
+        """The LLD that each FIR caused for each, with their part of the risk."""
+        found = self._assessment.lateral_by_fir
+        return with_columns(found and found.caused, "caused_by fir reports contribution")
 
 
 def _limits(case: LateralCase) -> dict[str, Any]:
@@ -86,7 +100,9 @@ TOPIC = Topic(
         )
     },
     reports=("deviation_events", "LLD"),
+    studies={"lateral_by_fir": by_fir.gather},
     tables=Strayed,
+    results=lambda assessment: fir_results(assessment.lateral_by_fir),
     quotable="deviation_model overlap_at_tls flights_monitored large_deviations "
     "operational_risk operational_interval.low operational_interval.high",
 )

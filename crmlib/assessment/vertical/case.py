@@ -348,6 +348,9 @@ class VerticalCase(Case):
         }
 
     def resampled(self, draws: Draws) -> dict[str, Values]:
+        return self.resampled_traffic(draws) | self.resampled_reports(draws)
+
+    def resampled_traffic(self, draws: Draws) -> dict[str, Values]:
         p, seen, counted = self.parameters, self.evidence, self.evidence.counted
         if counted and counted.from_tracks:
             drawn = abeam_overlap(p, counted, draws)
@@ -358,9 +361,10 @@ class VerticalCase(Case):
         if counted and self.month:
             drawn |= passings(p, counted, self.month, draws)
             drawn |= crossings(p, counted, self.crossing_month, draws)
-        return drawn | self._resampled_reports(draws)
+        return drawn
 
-    def _resampled_reports(self, draws: Draws) -> dict[str, Values]:
+    def resampled_reports(self, draws: Draws, own: Values = 1.0) -> dict[str, Values]:
+        """Draws of the year's sums: over all the reports, or over those that `own` marks."""
         if self.events is None or "annual_flight_hours" not in self.parameters:
             return {}
         if self.events.empty:
@@ -384,10 +388,11 @@ class VerticalCase(Case):
                 }
                 continue
             unseen = float(self.risk_at_a_level(longest, model))
-            factor = draws.total(self.event_risks(model), "height deviations", unseen) / risk
+            sizes = self.event_risks(model) * own
+            factor = draws.total(sizes, "height deviations", unseen) / risk
             drawn |= {name: values[name] * factor for name in names}
         if (met := self.evidence.met) and (counted := self.evidence.counted):
-            hours = self.prices.hours_in_overlap(values)
+            hours = self.prices.hours_in_overlap(values) * np.mean(own)
             streams = met.unseen_passings * hours * draws.count(0, "unseen stream")
             drawn[ON_ROUTES] = drawn[ON_ROUTES] * density(counted, draws) + streams
             drawn[AT_CROSSINGS] = drawn[AT_CROSSINGS] * density(counted, draws)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.exposure import located
+from crmlib.assessment.evidence.firs import segments_flown
 from crmlib.assessment.evidence.sample import Sample
 from crmlib.assessment.results import records
 from crmlib.assessment.vertical import hot_spots
@@ -51,7 +52,9 @@ def gather(data: Data, case: VerticalCase, before: list[dict[str, Any]] | None) 
     by = {group: totals(events, group) for group in GROUPS}
     by["fix"]["rate_per_flight"] = by["fix"]["reports"] / _flights_over(data.sample, case)
     assert data.edition.vertical is not None
-    spots = hot_spots.find(events, data.edition.vertical.hot_spots, case.settings.tls, before)
+    flown = [(fir, (a, b)) for fir, a, b in segments_flown(data).to_numpy()]
+    rule = data.edition.vertical.hot_spots
+    spots = hot_spots.find(events, rule, case.settings.tls, before, flown)
     return Origins(case, by, spots)
 
 

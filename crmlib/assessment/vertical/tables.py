@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from crmlib.assessment.core.case import Section
+from crmlib.assessment.studies import by_fir
 from crmlib.assessment.tidy.case import CaseTables
 from crmlib.assessment.tidy.data import described, in_words, with_columns
 from crmlib.assessment.vertical import origins
@@ -111,6 +112,17 @@ class HotSpotTables:
         found = self._assessment.origins
         names = "name firs fixes latitude longitude reports risk status"
         return in_words(with_columns(found and found.hot_spots.table, names), "firs", "fixes")
+
+    @property
+    def vertical_firs(self) -> pd.DataFrame:
+        """Each FIR's part of the vertical risk, and its own risk on its own hours."""
+        return by_fir.tidy(self._assessment.vertical_by_fir)
+
+    @property
+    def vertical_caused(self) -> pd.DataFrame:
+        """The height reports that each FIR caused for each, with their part of the risk."""
+        found = self._assessment.vertical_by_fir
+        return with_columns(found and found.caused, "caused_by fir reports contribution")
 
     @property
     def operational_models(self) -> pd.DataFrame:

@@ -2,9 +2,11 @@
 
 from typing import Any
 
+from crmlib.assessment.evidence.firs import within_fir
+from crmlib.assessment.studies.by_fir import results as fir_results
 from crmlib.assessment.studies.scenarios import same_route_overlaps
 from crmlib.assessment.topics import Model, Topic, Unanswerable
-from crmlib.assessment.vertical import doubts, encounters, origins
+from crmlib.assessment.vertical import by_fir, doubts, encounters, origins
 from crmlib.assessment.vertical.case import VerticalCase
 from crmlib.assessment.vertical.formula import EQUIVALENT, ON_ROUTES, OPPOSITE, SAME, equivalent_of
 from crmlib.assessment.vertical.prices import ENCOUNTER
@@ -63,7 +65,8 @@ def _origins(assessment: Any) -> origins.Origins | None:
         assessment.sections["vertical"].highest("operational_risk"),
         assessment.previous,
     )
-    return origins.gather(assessment.data, case, previous and previous.kept["vertical"])
+    data = within_fir(assessment.data, case.settings.fir)
+    return origins.gather(data, case, previous and previous.kept["vertical"])
 
 
 def _hot_spots(stored: dict[str, Any], given: Any) -> list[dict[str, Any]] | None:
@@ -88,9 +91,11 @@ TOPIC = Topic(
     },
     reports=("height_deviations", "LHD"),
     ahead=encounters.count_meetings,
-    studies={"origins": _origins},
+    studies={"origins": _origins, "vertical_by_fir": by_fir.gather},
     tables=HotSpotTables,
-    results=lambda assessment: origins.results(assessment.origins),
+    results=lambda assessment: (
+        origins.results(assessment.origins) | fir_results(assessment.vertical_by_fir)
+    ),
     quotable="technical_risk technical_risk_same_route technical_risk_crossing technical_tls "
     "technical_verdict technical_standing technical_interval.low technical_interval.high "
     "operational_risk operational_risk_same_route operational_risk_crossing operational_model "

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from crmlib.inputs.cells.parsing import fir_key
+from crmlib.inputs.edition.firs import fir_key
 from crmlib.models.units import SECONDS_PER_HOUR
 from crmlib.traffic.geodesy import EARTH_RADIUS_NM, unit_vectors
 from crmlib.traffic.moved.meetings import CROSSING, OPPOSITE, SAME, Movers, meet
