@@ -132,7 +132,7 @@ def _ranked(reports: pd.DataFrame) -> pd.DataFrame:
 def _changes(reports: pd.DataFrame, final: pd.DataFrame, leads: pd.Series) -> list[pd.DataFrame]:
     """An entry for each reported value that a final one overrides."""
     listed = []
-    for name, values in _final_or(reports, final).items():
+    for name, values in _final_or(reports, final.dropna(axis="columns", how="all")).items():
         changed = leads & values.notna() & (values != reports[name])
         was, now = (
             one[changed].astype("str").str.removesuffix(".0") for one in (reports[name], values)

@@ -59,7 +59,8 @@ def match(reports: pd.DataFrame) -> Matches:
 
 def _candidates(reports: pd.DataFrame) -> np.ndarray:
     """The earlier and later row of each pair that shares a number, or a mark within a day."""
-    rows = reports.assign(at=reports.index, day=reports["date"].dt.floor("D"))
+    rows = reports[["number", "month", "call_sign", "fix", "boundary"]]
+    rows = rows.assign(at=reports.index, day=reports["date"].dt.floor("D"))
     either = pd.concat([rows, rows.assign(day=rows["day"] + pd.Timedelta(days=1))])
     found = [np.empty((0, 2), int)]
     for keys in (
@@ -67,6 +68,8 @@ def _candidates(reports: pd.DataFrame) -> np.ndarray:
         ["month", "call_sign"],
         *(["day", mark] for mark in ("call_sign", "fix", "boundary")),
     ):
+        if rows[keys[-1]].isna().all():
+            continue
         left, right = (
             one[[*keys, "at"]].dropna() for one in (rows, either if "day" in keys else rows)
         )
