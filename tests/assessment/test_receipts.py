@@ -101,6 +101,19 @@ def test_unlisted_firs_are_those_that_the_inputs_name(tmp_path):
     ]
 
 
+def test_a_centres_monthly_files_show_its_gaps_though_no_source_names_it(tmp_path):
+    months = {"a": ("WEST", ["2025-01", "2025-02"]), "b": ("EAST", ["2025-01"])}
+    files = {
+        f"{name}{month}.csv": f"{LOG}{month}-05,{fir},E,1000,60\n"
+        for name, (fir, some) in months.items()
+        for month in some
+    }
+    found = assess(
+        edition(tmp_path, files, {"height_deviations": ["a{period}.csv", "b{period}.csv"]})
+    )
+    assert [row[0] for row in owed(found) if row[2] == "February 2025"] == ["EAST"]
+
+
 def test_a_sample_and_a_log_of_the_whole_region_leave_nothing_owed(tmp_path):
     files = {"all.csv": sample("WEST"), "log.csv": LOG + "2025-02-01,WEST,E,1000,60\n"}
     inputs = {"traffic": "all.csv", "height_deviations": "log.csv"}

@@ -144,7 +144,7 @@ class Data:
         windows |= dict.fromkeys(("traffic", "tracks"), edition.traffic_period)
         windows["height_deviations"] = edition.period.rolling(12)
         asked = {kind: months for kind, months in windows.items() if getattr(edition.inputs, kind)}
-        return receipts.gather(edition, self.firs, rows, asked)
+        return receipts.gather(edition, self.spellings, rows, asked)
 
     def on_routes(self, settings: Settings) -> Sample | None:
         """A case's flights, if their times at fixes are known."""
@@ -211,7 +211,7 @@ def _spellings(
     by_stem = {fir_key(stem): stem for stem in sorted(stems) if fir_key(stem) in known}
     if "traffic" in samples and not (edition.firs or by_stem):
         by_stem = spellings([], receipts.side_by_side(samples["traffic"].sent))
-    return known | by_stem | edition.fir_spellings
+    return edition.fir_spellings | dict(sorted((known | by_stem).items())) | edition.fir_spellings
 
 
 def _respelt(table: Table, firs: dict[str, str]) -> Table:

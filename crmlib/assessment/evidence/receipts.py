@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from crmlib.inputs.edition.file_names import month_in
-from crmlib.inputs.edition.firs import fir_key
+from crmlib.inputs.edition.firs import fir_key, named_in
 from crmlib.inputs.edition.settings import INPUTS, Edition
 from crmlib.inputs.edition.source import INSIDE, InputFile, Source
 from crmlib.inputs.kinds.reports import ALL_FIRS
@@ -66,13 +66,23 @@ class Account:
     months: Period
     rows: pd.DataFrame
     centres: list[str]
+    spellings: Mapping[str, str]
 
     def __post_init__(self) -> None:
         self.files = {file.name: file for file in self.edition.files(self.kind)}
         self.is_sample = INPUTS[self.kind].of == "sample"
         rows = self.rows.assign(file=[name.partition(INSIDE)[0] for name in self.rows["file"]])
-        given = rows["file"].map({name: file.source.fir for name, file in self.files.items()})
         firs = rows["fir"].astype(object)
+        paths = {name: file.source.path for name, file in self.files.items()}
+        # Of several sources, one whose rows all name one FIR is that FIR's.
+        named = firs.dropna().groupby(rows["file"].map(paths)).agg(set).to_dict()
+        several = len(getattr(self.edition.inputs, self.kind)) > 1
+        sole = {path: own.pop() for path, own in named.items() if several and len(own) == 1}
+        self.senders = {
+            name: file.source.fir or named_in(name, self.spellings) or sole.get(file.source.path)
+            for name, file in self.files.items()
+        }
+        given = rows["file"].map(self.senders)
         # A blank cell in a file of one FIR is that FIR's.
         by_file = firs.groupby(rows["file"])
         firs = firs.fillna(by_file.transform("first").where(by_file.transform("nunique") == 1))
@@ -108,20 +118,24 @@ class Account:
         return dict(zip(COLUMNS, (*values, awaited, owed), strict=True))
 
     def _files_of(self, fir: str) -> list[InputFile]:
-        return [file for file in self.files.values() if (file.source.fir or ALL_FIRS) == fir]
+        return [
+            file for name, file in self.files.items() if (self.senders[name] or ALL_FIRS) == fir
+        ]
 
     @cached_property
     def _awaited(self) -> dict[str, list[Source]]:
         """Each month's sources that have no file at all. One that names a month is that month's."""
-        absent, months = self.edition.awaited(self.kind), self.months.keys()
-        dated = [(one, month_in(one.path)) for one in absent]
+        months, dated = self.months.keys(), []
+        for one in self.edition.awaited(self.kind):
+            fir = one.fir or named_in(one.path, self.spellings)
+            dated.append((one.model_copy(update={"fir": fir}), month_in(one.path)))
         return {m: [one for one, own in dated if own == m or own not in months] for m in months}
 
     @cached_property
     def _pooled(self) -> list[InputFile]:
         """The files that are no one FIR's."""
         firs = self.rows.groupby("file")["fir"].agg(set)
-        unsigned = [file for file in self.files.values() if not file.source.fir]
+        unsigned = self._files_of(ALL_FIRS)
         if self.is_sample or self.kind == "monitoring":
             return [file for file in unsigned if firs.get(file.name) == {ALL_FIRS}]
         return unsigned
@@ -150,8 +164,10 @@ class Account:
 
     def _are_monthly(self, files: list[InputFile]) -> bool:
         """A log may be named for the month in which it was last sent."""
-        months = self.rows.groupby("file")["month"].nunique()
-        return all("{period}" in f.source.path or months.get(f.name, 0) <= 1 for f in files)
+        held = self.rows.groupby("file")["month"].agg(set)
+        return all(
+            "{period}" in f.source.path or held.get(f.name, set()) <= {f.month} for f in files
+        )
 
     @cached_property
     def _may_hold_the_rest(self) -> bool:
@@ -164,7 +180,7 @@ class Account:
 
 def gather(
     edition: Edition,
-    firs: list[str],
+    spellings: Mapping[str, str],
     rows: Mapping[str, pd.DataFrame],
     windows: Mapping[str, Period],
 ) -> pd.DataFrame:
@@ -183,9 +199,10 @@ def gather(
         return sorted({fir for some in senders.values() if some & senders[kind] for fir in some})
 
     accounts = (
-        Account(edition, kind, months, rows.get(kind, nothing), centres(kind))
+        Account(edition, kind, months, rows.get(kind, nothing), centres(kind), spellings)
         for kind, months in windows.items()
     )
+    firs = list(dict.fromkeys(spellings.values()))
     entries = [entry for account in accounts for entry in account.entries(firs)]
     return pd.DataFrame(entries, columns=COLUMNS).astype({"rows": int, "days": int, "owed": bool})
 

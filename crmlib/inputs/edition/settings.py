@@ -393,10 +393,10 @@ class Edition(Open):
     @model_validator(mode="after")
     def _firs_assessed_are_listed(self) -> Self:
         known = spellings(self.firs)
-        for keys, one in [(("fir",), self), *self.all_settings()]:
-            if known and one.fir and fir_key(one.fir) not in known:
-                cure = suggest(one.fir, [fir.name for fir in self.firs])
-                raise Mistake(f"'{one.fir}' is not one of the edition's FIRs", cure, str(keys[0]))
+        for key, name in [("fir", self.fir), *((k[0], one.fir) for k, one in self.all_settings())]:
+            if known and name and fir_key(name) not in known:
+                cure = suggest(name, [fir.name for fir in self.firs])
+                raise Mistake(f"'{name}' is not one of the edition's FIRs", cure, str(key))
         return self
 
     @model_validator(mode="after")

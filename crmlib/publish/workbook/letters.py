@@ -25,7 +25,7 @@ from crmlib.inputs.kinds.reports import ALL_FIRS
 _MARK, _DATE = "A letter written by crmbook", datetime(2000, 1, 1)
 _MOST_ROWS, _TOP = 50_000, 4
 _RESERVED = re.compile(r"(?i)(con|prn|aux|nul|(com|lpt)[\d¹²³])\s*(\.|$)")
-_LOOKS = {
+_LOOKS: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 12, "font_color": "#003F66"},
     "note": {"italic": True},
     "heading": {"bold": True, "bg_color": "#E9F0F5", "bottom": 1, "text_wrap": True},
