@@ -11,6 +11,7 @@ from crmlib.assessment.core.case import Case, Section, Verdict
 from crmlib.assessment.core.doubt import Doubt
 from crmlib.assessment.doubts import weighing
 from crmlib.assessment.evidence.data import Data
+from crmlib.assessment.evidence.firs import of_edition
 from crmlib.assessment.sections import assess_sections
 from crmlib.assessment.studies import change, excluded, headroom, scenarios, sensitivity, trend
 from crmlib.assessment.tidy.book import all_tables
@@ -194,5 +195,5 @@ def assess(edition: str | Path | Edition, period: str | Period | None = None) ->
     """
     loaded = load_edition(edition, period)
     previous = change.read_previous(loaded)
-    data = Data.read(loaded)
+    data = of_edition(Data.read(loaded))
     return Assessment(data, assess_sections(data), previous)

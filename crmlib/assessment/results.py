@@ -14,6 +14,7 @@ from crmlib.assessment.core.case import Case, Section, Verdict, common_doubt, st
 from crmlib.assessment.core.doubt import Doubt
 from crmlib.assessment.core.parameters import Parameter
 from crmlib.assessment.doubts.sample import unusable_share
+from crmlib.assessment.evidence import firs
 from crmlib.assessment.evidence.data import Data
 from crmlib.inputs.edition.source import INSIDE
 
@@ -85,7 +86,7 @@ def of_traffic(data: Data) -> dict[str, Any]:
 
 def of_firs(data: Data, owed: pd.DataFrame) -> dict[str, Any]:
     """Each FIR's traffic, what came from it for each input and month, and what it owes."""
-    flown = data.traffic.by_fir.rename(index=data.fir_named) if data.traffic else None
+    flown = firs.flown(data) if data.traffic else None
     listed, found = {fir.name: fir for fir in data.edition.firs}, {}
     dates = owed[["fir", "input", "first", "last", "awaited"]].astype({"first": str, "last": str})
     for name in data.firs:

@@ -5,6 +5,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from crmlib.assessment.evidence import firs
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.receipts import NOTHING, known
 from crmlib.inputs.edition.settings import INPUTS
@@ -36,7 +37,7 @@ class CentreTables:
         else:
             rows, flown = (
                 one.groupby(known(one.index.to_series(), data.spellings).fillna(ALL_FIRS)).sum()
-                for one in (sample.by_sender, sample.traffic.by_fir)
+                for one in (sample.by_sender, firs.flown(data))
             )
         came = data.receipts[data.receipts["input"] == "traffic"].groupby("fir", sort=False)
         table = came.agg(days=("days", "sum"), owed=("owed", "any"))
