@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from crmlib.assessment.core.case import Case
+from crmlib.assessment.doubts import months
 from crmlib.assessment.evidence import deviations
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.topics import model_of
@@ -10,6 +11,9 @@ from crmlib.inputs.tables.sheet_rows import HIDDEN
 
 
 def of(data: Data, cases: list[Case]) -> Iterator[str]:
+    for case in (case for case in cases if case.risks):
+        yield from _eased(data, case)
+    yield from months.notes(data)
     for ledger in data.ledgers.values():
         for row in ledger.repairs[ledger.repairs["kind"] == HIDDEN].itertuples():
             sheet = f", sheet '{row.sheet}'" if row.sheet else ""
@@ -26,3 +30,22 @@ def of(data: Data, cases: list[Case]) -> Iterator[str]:
     for case in (case for case in cases if case.risks):
         for note in model_of(case.section, case.settings).notes(case):
             yield f"{case.name}: {note}" if case.name else note
+
+
+def _eased(data: Data, case: Case) -> Iterator[str]:
+    """A target laxer than the standard one, and levels narrower than the edition's."""
+    settings, of_case = case.settings, f" of {case.name}" * bool(case.name)
+    for key, field in type(settings).model_fields.items():
+        if key.endswith("tls") and (target := getattr(settings, key)) > field.default:
+            part = key.removesuffix("tls").replace("_", " ")
+            yield (
+                f"The {part}{case.section} risk{of_case} is judged against a target of "
+                f"{target * 1e9:,.4g} × 10⁻⁹, which is laxer than the standard "
+                f"{field.default * 1e9:g} × 10⁻⁹."
+            )
+    (lowest, highest), (floor, ceiling) = settings.flight_levels, data.edition.flight_levels
+    if lowest > floor or highest < ceiling:
+        yield (
+            f"The {case.section} risk{of_case} covers only FL{lowest} to FL{highest}, of the "
+            f"FL{floor} to FL{ceiling} in scope."
+        )

@@ -4,16 +4,19 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 
 from crmlib.assessment.core.resampling import FEWEST_DAYS
+from crmlib.assessment.doubts import senders
 from crmlib.assessment.doubts.finding import AGREEMENT, NOTABLE, Bound, Finding, in_words
 from crmlib.assessment.evidence import monitoring
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.sample import Sample
 from crmlib.assessment.studies.change import Previous
 from crmlib.inputs.period import Period
-from crmlib.inputs.tables.ledger import OUTSIDE, Ledger
-from crmlib.traffic.counts import coverage
+from crmlib.inputs.tables.ledger import Ledger
+from crmlib.traffic.counts import clocks, coverage
+from crmlib.traffic.counts.senders import each, stretches
 from crmlib.words import listed
 
 SHORT_OF_RETURNS = "sample-short-of-returns"
@@ -25,6 +28,8 @@ _BUSY, _SILENT_HOURS = 500, 4
 _BUSY_LEVEL = 20
 #: More than this share of the flights at FL240 to FL499 are seldom out of scope.
 _CRUISING, _MOST_OUT_OF_SCOPE = r"FL(2[4-9]|[34]\d)\d", 0.1
+#: A sender or a route is judged alone once the loss is over this share, and so many rows.
+_GRAVE, _FEW_ROWS = 0.1, 10
 _HEAD_ON = ("occupancy_opposite", "passing_frequency_equivalent", "crossing_occupancy")
 _TABLES = ("proximate_counts", "initial_separations", "crossing_occupancy", "passing_frequencies")
 
@@ -36,43 +41,79 @@ def unusable_share(ledger: Ledger) -> float:
 
 def of(data: Data, previous: Previous | None) -> Iterator[Finding]:
     """What bears on every risk that is counted from the traffic."""
+    yield from senders.of(data)
     if sample := data.sample:
-        yield from _lost_rows(sample)
-        short = [*_against_returns(data, sample)] if sample.flights else []
+        sent = _sent(data, sample)
+        yield from _lost_rows(sample, sent)
+        short = [*_against_returns(data, sample, sent)] if sample.flights else []
         vouched = not short and monitoring.within(data.returns, sample.period) is not None
-        for sign in sample.count(_signs):
+        signs, hours = sample.count(_signs)
+        for sign in signs:
             finding = Finding(sign.code, sign.sentence, sign.cure, _restored(sign.share))
-            if sign.code != coverage.ONE_DIRECTION or sign.share:
+            if not sign.by_design:
                 yield finding
             elif not vouched:  # Returns that count no more flights show the routes to be one-way.
                 yield replace(finding, through=_HEAD_ON)
         if sample.flights:
             yield from _days(sample)
-            yield from sample.count(_spread) if not sample.is_tracks else ()
+            yield from [*hours, *sample.count(_spread)] if not sample.is_tracks else ()
             yield from short
             yield from _against_previous(sample, previous)
     yield from _age(data)
 
 
-def _signs(sample: Sample) -> list[coverage.Sign]:
-    return coverage.signs(sample.traffic)
+def _signs(sample: Sample) -> tuple[list[coverage.Sign], list[Finding]]:
+    """The signs of missing flights, and the longest daily silence of the whole or of a sender."""
+    traffic = sample.traffic
+    stays = stretches(traffic)
+    entered = traffic.flights["entry_time"].to_numpy("datetime64[s]").view(np.int64)
+    hours = _hours_of_the_day(entered, "")
+    for name, own in each(stays).items():
+        hours += _hours_of_the_day(own["start_s"].to_numpy(np.int64), f" the airspace of {name}")
+    hours.sort(key=lambda one: (one.slight, one.bound and -one.bound.traffic))
+    return [*coverage.signs(traffic, stays), *clocks.signs(traffic, stays)], hours[:1]
+
+
+def _sent(data: Data, sample: Sample) -> pd.DataFrame:
+    if sample.is_tracks:
+        return pd.DataFrame({"rows": [sample.flights], "lost": 0, "used": sample.flights})
+    return senders.rows_by_fir(data, sample)
 
 
 def _restored(share: float | None) -> Bound | None:
     return Bound(lost=1 / (1 - share)) if share is not None and share <= _MOST_RESTORED else None
 
 
-def _lost_rows(sample: Sample) -> Iterator[Finding]:
-    if share := unusable_share(sample.traffic.ledger):
-        yield Finding(
-            "lost-rows",
-            f"{share:.1%} of the {'track' if sample.is_tracks else 'traffic'} rows in scope were "
-            "unusable and were set aside. Lost rows lower the estimated risk, so the true risk "
-            "may be higher.",
-            "Correct the rows that 'crmbook check' lists.",
-            _restored(share),
-            slight=share <= NOTABLE,
-        )
+def _lost_rows(sample: Sample, sent: pd.DataFrame) -> Iterator[Finding]:
+    """Rows are restored at the share of the sender that lost most, if that is grave."""
+    ledger = sample.traffic.ledger
+    if not (share := unusable_share(ledger)):
+        return
+    said = (
+        f"{share:.1%} of the {'track' if sample.is_tracks else 'traffic'} rows in scope were "
+        "unusable and were set aside. Lost rows lower the estimated risk, so the true risk may be "
+        "higher."
+    )
+    shares = (sent["lost"] / (sent["lost"] + sent["used"]))[sent["lost"] >= _FEW_ROWS]
+    if len(sent) > 1 and shares.max() > max(share, _GRAVE):
+        share = shares.max()
+        said += f" They are {share:.0%} of the rows from {shares.idxmax()}."
+    bound = _restored(share)
+    if bound and unusable_share(ledger) > _GRAVE and not sample.is_tracks:
+        flown = sample.count(_flights_on_routes)
+        if flown.min() < (1 - coverage.NEARLY_ALL) * (flown.min() + ledger.lost):
+            bound, said = None, f"{said} They may be nearly all of route {flown.idxmin()}."
+    cure = "Correct the rows that 'crmbook check' lists."
+    yield Finding("lost-rows", said, cure, bound, slight=share <= NOTABLE)
+
+
+def _flights_on_routes(sample: Sample) -> pd.Series:
+    """The flights on each route's busiest segment, under whatever name."""
+    network = sample.traffic.network
+    assert network is not None
+    flown = np.bincount(sample.traffic.legs["segment"], minlength=len(network.segments))
+    routes = network.segments.assign(flown=flown)[: network.first_direct].explode("routes")
+    return routes.groupby("routes")["flown"].max()
 
 
 def _days(sample: Sample) -> Iterator[Finding]:
@@ -95,20 +136,20 @@ def _daily_flights(sample: Sample) -> np.ndarray:
 
 
 def _spread(sample: Sample) -> list[Finding]:
-    return [*_hours_of_the_day(sample), *_levels(sample), *_idle_routes(sample)]
+    return [*_levels(sample), *_idle_routes(sample)]
 
 
-def _hours_of_the_day(sample: Sample) -> list[Finding]:
+def _hours_of_the_day(entered_s: np.ndarray, where: str) -> list[Finding]:
     """A busy airspace in which nobody enters for hours, on any day, was sampled in part."""
-    if sample.flights < _BUSY:
+    if len(entered_s) < _BUSY:
         return []
-    entries = sample.traffic.flights["entry_time"].to_numpy("datetime64[h]").view(np.int64)
-    heard = np.flatnonzero(np.bincount(entries % 24))
+    heard = np.flatnonzero(np.bincount(entered_s // 3600 % 24))
     silences = np.diff(heard, append=heard[0] + 24) - 1
     if not (hours := silences.max()):
         return []
     start = (heard[silences.argmax()] + 1) % 24
-    said = f"No flight enters from {start:02}:00 to {(start + hours) % 24:02}:00 UTC, on any day."
+    when = f"from {start:02}:00 to {(start + hours) % 24:02}:00 UTC"
+    said = f"No flight enters{where} {when}, on any day."
     cure = "Check that the sample covers the whole day."
     bound = Bound(traffic=24 / len(heard))
     return [Finding("missing-hours", said, cure, bound, slight=hours < _SILENT_HOURS)]
@@ -117,14 +158,18 @@ def _hours_of_the_day(sample: Sample) -> list[Finding]:
 def _levels(sample: Sample) -> Iterator[Finding]:
     """Flights just outside the levels in scope, and levels that are empty between busy ones."""
     aside = sample.traffic.ledger.set_aside
-    levels = aside.loc[aside["kind"] == "Level out of scope", "value"].value_counts()
-    near = levels[levels.index.str.fullmatch(_CRUISING)].sum()
-    if (share := near / (near + sample.flights)) > _MOST_OUT_OF_SCOPE:
+    out = aside[aside["kind"] == "Level out of scope"]
+    near = out[out["value"].str.fullmatch(_CRUISING)].groupby("file").size()
+    kept = sample.count(senders.rows_by_file)[0]["used"]
+    files = [str(name) for name, rows in near.items() if rows > max(kept[name], _FEW_ROWS)]
+    files, share = files * (len(kept) > 1), near.sum() / (near.sum() + sample.flights)
+    if files or share > _MOST_OUT_OF_SCOPE:
         yield Finding(
             "levels-left-out",
-            f"{share:.0%} of the flights at cruising levels are outside the levels in scope.",
+            f"{share:.0%} of the flights at cruising levels are outside the levels in scope."
+            + f" So are most of those in {listed(files)}." * bool(files),
             "Check their levels, and the edition's ('flight_levels').",
-            Bound(traffic=1 / (1 - share), further=True),
+            None if files else Bound(traffic=1 / (1 - share), further=True),
         )
     flown = np.bincount((sample.traffic.flights["entry_level"].to_numpy(np.int64) + 5) // 10)
     used = np.flatnonzero(flown >= _BUSY_LEVEL)
@@ -157,40 +202,48 @@ def _idle_routes(sample: Sample) -> Iterator[Finding]:
         )
 
 
-def _against_returns(data: Data, sample: Sample) -> Iterator[Finding]:
-    """The returns count a flight once in each FIR and at any level, and so do the sample's rows."""
-    if data.returns is None:
+def _against_returns(data: Data, sample: Sample, sent: pd.DataFrame) -> Iterator[Finding]:
+    """The returns count a flight once in each FIR and at any level, and so do the sample's rows.
+
+    An FIR that is further short than the whole, and than sound data are, is judged alone.
+    """
+    if (returns := data.returns) is None:
         return
-    monthly = data.returns.groupby("month")["flights"].sum()
+    found = [_short(data, sample, returns, sent.sum(), "")]
+    for fir, own in returns.groupby("fir") if returns["fir"].nunique() > 1 else ():
+        if fir in sent.index:
+            one = _short(data, sample, own, sent.loc[str(fir)], f" from {fir}")
+            found += [one] if one and not one.slight else []
+    if some := [one for one in found if one]:
+        yield max(some, key=lambda one: one.bound.traffic if one.bound else np.inf)
+
+
+def _short(
+    data: Data, sample: Sample, returns: pd.DataFrame, sent: pd.Series, whose: str
+) -> Finding | None:
+    monthly = returns.groupby("month")["flights"].sum()
     monthly = monthly[monthly > 0]
     spans = [sample.period, data.edition.period]
     counts = [monthly[monthly.index.isin(span.keys())] for span in spans]
     if not any(map(len, counts)):
         counts = [monthly[monthly.index.isin(data.monitoring_window.keys())]]
     rates = [(c.sum() / sum(Period.parse(m).days for m in c.index), c) for c in counts if len(c)]
-    if not rates:
-        return
+    rows, lost = sent["rows"], sent["lost"]
+    if not rates or rows <= lost:
+        return None
     returned, months = max(rates, key=lambda rate: rate[0])
-    rows, lost = sample.count(_rows_of_period)
-    if (ratio := returned * len(sample.days) / rows) > 1 + NOTABLE:
-        yield Finding(
-            SHORT_OF_RETURNS,
-            f"The returns of {in_words(months.index)} count {returned:,.0f} flights a day, "
-            f"{ratio:,.2f} times the sample's {rows / len(sample.days):,.0f}. Either the sample "
-            "lacks flights, or the returns overstate those monitored. Both lower a risk.",
-            "Add the missing traffic, or correct the returns.",
-            Bound(traffic=ratio * rows / (rows - lost)),
-            slight=ratio <= AGREEMENT,
-        )
-
-
-def _rows_of_period(sample: Sample) -> tuple[int, int]:
-    """How many records of flights the period has, and how many of those were unusable."""
-    if sample.is_tracks:
-        return sample.flights, 0
-    ledger = sample.traffic.ledger
-    outside = int((ledger.set_aside["kind"] == OUTSIDE).sum())
-    return ledger.rows - outside, ledger.lost
+    if (ratio := returned * len(sample.days) / rows) <= 1 + NOTABLE:
+        return None
+    most_withheld = bool(whose) and 1 - 1 / ratio > _MOST_RESTORED
+    return Finding(
+        SHORT_OF_RETURNS,
+        f"The returns of {in_words(months.index)}{whose} count {returned:,.0f} flights a day, "
+        f"{ratio:,.2f} times the sample's {rows / len(sample.days):,.0f}. Either the sample "
+        "lacks flights, or the returns overstate those monitored. Both lower a risk.",
+        "Add the missing traffic, or correct the returns.",
+        None if most_withheld else Bound(traffic=ratio * rows / (rows - lost)),
+        slight=ratio <= AGREEMENT,
+    )
 
 
 def _against_previous(sample: Sample, previous: Previous | None) -> Iterator[Finding]:

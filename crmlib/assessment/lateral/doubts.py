@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from scipy.special import gammaincinv
 
 from crmlib.assessment.doubts.finding import (
     FEW_PAIRS,
@@ -68,7 +69,10 @@ def on_the_worst_route(data: Data, case: LateralCase, finding: Finding) -> Findi
     near = counted.near.sum(axis=1)
     routes = pd.concat(near.set_axis(places[f"route_{end}"]) for end in "ab").groupby(level=0)
     # How fast the pairs and the passings grow with the flights, if all are added to one route.
-    of_pairs = routes.sum() / near.sum() / flights[flights > 0] * sample.flights
+    # A route with few pairs may be one that lost nearly all, so it gets their upper limit.
+    pairs = routes.sum() / near.sum() * counted.pairs
+    pairs = pairs.mask(pairs < FEW_PAIRS, gammaincinv(pairs + 1, 0.975))
+    of_pairs = pairs / counted.pairs / flights[flights > 0] * sample.flights
     fixes = pd.concat(places[f"fix_{end}"].set_axis(places[f"route_{end}"]) for end in "ab")
     of_passings = fixes.groupby(level=0).nunique() / counted.totals["passings"] * sample.flights
     if finding.code == SHORT_OF_RETURNS:

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from crmlib.assessment.core.parameters import apply
+from crmlib.assessment.doubts import months, senders
 from crmlib.assessment.doubts.finding import (
     AGREEMENT,
     NOTABLE,
@@ -14,16 +15,20 @@ from crmlib.assessment.doubts.finding import (
     Finding,
     in_words,
 )
-from crmlib.assessment.doubts.reports import misdated, stray_reports
 from crmlib.assessment.evidence import monitoring
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.lateral import next_route
 from crmlib.assessment.lateral.case import ALPHA, OVERLAP, LateralCase
 from crmlib.inputs.edition.schema import Assumption
+from crmlib.inputs.kinds.reports import ALL_FIRS
 from crmlib.models import lateral
+from crmlib.words import listed
 
 #: A month with this many times an FIR's usual flights is a running total, or a slip.
 _INFLATED = 2.5
+#: Counts of flights agree so well less often than this.
+_BY_CHANCE = 0.01
+_OBTAIN = "Obtain the missing returns."
 
 
 def of(data: Data, case: LateralCase) -> Iterator[Finding]:
@@ -32,10 +37,14 @@ def of(data: Data, case: LateralCase) -> Iterator[Finding]:
         assert rows is not None
         yield from _missing(data, case)
         yield from _inflated(data, case, rows)
-        if len(strays := stray_reports(data, "deviation_events")):
-            yield misdated(strays, _bound(case, int((strays["kind"] == "LLD").sum()), 0))
+        if len(strays := months.strays(data, "deviation_events")):
+            yield months.misdated(strays, _bound(case, int((strays["kind"] == "LLD").sum()), 0))
         yield from _window(data, case)
+        yield from _copied(rows)
+        for kind in ("monitoring", "deviation_events"):
+            yield from months.copied(data, kind)
         yield from _no_reports(data, case, rows)
+    yield from _owed_reports(data, case)
     yield from unpriced(data, [case.settings.separation_nm])
     yield from _untimed(case)
 
@@ -49,8 +58,20 @@ def _bound(case: LateralCase, deviations: int, flights: float) -> Bound:
 
 
 def _missing(data: Data, case: LateralCase) -> Iterator[Finding]:
-    """A missing return is taken to be as bad as its FIR's worst, and each month to hold an LLD."""
+    """A missing return is taken to be as bad as its FIR's worst, and each month to hold an LLD.
+
+    There is no such bound for a file that is awaited, or an FIR that sent under half of what
+    another did.
+    """
     window = case.evidence.monitored.window
+    owed = senders.owed(data, "monitoring", case.settings.fir)
+    owed = owed[owed["month"].isin(window.keys())]
+    came = data.receipts.query("input == 'monitoring' and status != 'nothing'")
+    came = came[came["month"].isin(window.keys())].groupby("fir").size()
+    scant = 2 * owed["fir"].map(came).fillna(0) < came.max()
+    if (scant | owed["awaited"].map(bool)).any():
+        yield senders.withheld("missing-returns", "monitoring return", owed, _OBTAIN)
+        return
     # An FIR that last sent a return in the year before the window is missed all through it.
     rows = monitoring.within(data.returns, window.rolling(len(window) + 12))
     assert rows is not None
@@ -63,17 +84,46 @@ def _missing(data: Data, case: LateralCase) -> Iterator[Finding]:
     said = [in_words(whole)] * bool(whole)
     said += [
         f"{fir} in {in_words(own)}"
-        for fir, months in absent.items()
-        if (own := [month for month in months if month not in whole])
+        for fir, keys in absent.items()
+        if (own := [month for month in keys if month not in whole])
     ]
     worst = sum(len(absent[fir]) * np.nan_to_num(own["lld"].max()) for fir, own in by_fir.items())
     yield Finding(
         "missing-returns",
         f"No monitoring return gives the flights and LLD of {'; '.join(said)}. The probability "
         "of a gross error rests on the other months.",
-        "Obtain the missing returns.",
+        _OBTAIN,
         _bound(case, max(math.ceil(worst), len(whole), 1), 0),
     )
+
+
+def _owed_reports(data: Data, case: LateralCase) -> Iterator[Finding]:
+    """Single reports that are awaited, or that are owed where no return counts the LLD."""
+    owed = senders.owed(data, "deviation_events", case.settings.fir)
+    counted = set()
+    if (returns := data.returns) is not None:
+        counted = {*returns.dropna(subset="lld")[["fir", "month"]].itertuples(index=False)}
+    needed = [
+        bool(row.awaited)
+        or (case.rests_on_reports and not {(row.fir, row.month), (ALL_FIRS, row.month)} & counted)
+        for row in owed.itertuples()
+    ]
+    if any(needed):
+        cure = "Obtain the reports, or a NIL row for each month that had none."
+        yield senders.withheld("missing-deviation-reports", "file of LLD", owed[needed], cure)
+
+
+def _copied(rows: pd.DataFrame) -> Iterator[Finding]:
+    """A month whose flights are the last one's exactly, in FIRs whose counts otherwise differ."""
+    table = rows.pivot_table("flights", "month", "fir")
+    table = table.loc[:, (table.nunique() >= (table.count() - 2).clip(5)) & (table.min() > 0)]
+    # The chance that two normal counts are equal, for any of the FIRs.
+    alike = (table.shape[1] / (2 * math.sqrt(math.pi) * table.std())).clip(upper=1)
+    same = (table == table.shift()) & (table % 10 > 0)
+    chance = len(table) * same.mul(alike).where(same, 1).prod(axis=1)
+    for at in np.flatnonzero(chance < _BY_CHANCE):
+        firs = listed(table.columns[same.iloc[at]])
+        yield senders.copy_of("monitoring return", firs, *table.index[at - 1 : at + 1])
 
 
 def _inflated(data: Data, case: LateralCase, rows: pd.DataFrame) -> Iterator[Finding]:

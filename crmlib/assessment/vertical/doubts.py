@@ -1,13 +1,12 @@
 """Checks of a vertical case: its passings, its flight hours and its height deviation reports."""
 
-import math
 from collections.abc import Iterator
-from itertools import chain, groupby
 
 import numpy as np
 import pandas as pd
 from scipy.special import gammainc
 
+from crmlib.assessment.doubts import months
 from crmlib.assessment.doubts.finding import (
     AGREEMENT,
     FEW_PAIRS,
@@ -19,13 +18,12 @@ from crmlib.assessment.doubts.finding import (
     rise,
     small_sample,
 )
-from crmlib.assessment.doubts.reports import misdated, stray_reports
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.longitudinal.doubts import losses_of_separation
+from crmlib.assessment.vertical import silences
 from crmlib.assessment.vertical.case import VerticalCase
 from crmlib.assessment.vertical.formula import BY_HIGHER, EQUIVALENT, ON_ROUTES
 from crmlib.assessment.vertical.height_reports import Reports
-from crmlib.assessment.vertical.prices import ENCOUNTER, POOLED, SUMS
 from crmlib.models.arrays import Values
 from crmlib.models.units import LEVEL_SPACING_FT
 from crmlib.traffic.counts.conflicts import HEAD_ON
@@ -35,14 +33,12 @@ MODELS = "models-disagree"
 _FEW_HOURS = 1000
 #: A sample with less than both of these is a moment, and stands for no other.
 _SCANT_PASSINGS, _SCANT_HOURS = 10, 100
-#: Reports that arrive at random leave such a silence less often than this. Up to the second
-#: figure, it is slight.
-_BY_CHANCE, _UNLIKELY = 0.01, 0.05
+#: Sound durations are so brief less often than this.
+_BY_CHANCE = 0.01
 #: No flight reaches another level and returns in so few seconds.
 _TOO_BRIEF_S = 10
 #: A sender's deviations last at least the first on average, and need not outlast the second.
 _MEAN_S = 8, 60
-_FROM_REPORTS = (*SUMS[POOLED], *SUMS[ENCOUNTER])
 
 
 def of(data: Data, case: VerticalCase) -> Iterator[Finding]:
@@ -50,19 +46,18 @@ def of(data: Data, case: VerticalCase) -> Iterator[Finding]:
     yield from _at_one_level(data, case)
     if (reports := case.evidence.reports) is None or "operational_risk" not in case.risks:
         return
-    yield from _coverage(case, reports)
+    yield from silences.of(data, case, reports)
+    yield from months.copied(data, "height_deviations", operational=True)
     if len(reports.events):
-        yield from _silent_months(data, reports)
-        yield from _silent_centres(data, reports)
         yield from _durations(data, case, reports)
         yield from _levels_on_the_way(case)
         yield from _units(data, case)
         yield from _metres(case)
         yield from _hours(case)
         yield from _other_model(case)
-    if len(strays := stray_reports(data, "height_deviations")):
+    if len(strays := months.strays(data, "height_deviations")):
         seconds = float(strays["duration_s"].sum())
-        yield misdated(strays, _at_a_level(case, seconds) if seconds else None)
+        yield months.misdated(strays, _at_a_level(case, seconds) if seconds else None)
 
 
 def notes(case: VerticalCase) -> Iterator[str]:
@@ -83,10 +78,6 @@ def notes(case: VerticalCase) -> Iterator[str]:
         yield f"Height deviations with no duration are assumed to last {seconds:g} s."
 
 
-def _times(factor: float) -> Bound:
-    return Bound(scale=dict.fromkeys(_FROM_REPORTS, factor))
-
-
 def _more(case: VerticalCase, seconds: Values = 0.0, levels: Values = 0.0) -> Bound:
     """Each report with so many more seconds off level, and levels crossed."""
     parts = case.prices.of(np.asarray(seconds), np.asarray(levels))
@@ -99,8 +90,8 @@ def _at_a_level(case: VerticalCase, seconds: float) -> Bound | None:
 
 
 def _passings(data: Data, case: VerticalCase) -> Iterator[Finding]:
-    counted, months = case.evidence.counted, case.by_month()
-    if not case.grows_with_traffic or months is None:
+    counted, table = case.evidence.counted, case.by_month()
+    if not case.grows_with_traffic or table is None:
         return
     if counted:
         hours = counted.daily["hours"].sum()
@@ -111,8 +102,8 @@ def _passings(data: Data, case: VerticalCase) -> Iterator[Finding]:
                 f"{passings:g} passing{'s' * (passings != 1)} in {hours:,.0f} flight hours.",
                 scant=passings < _SCANT_PASSINGS and hours < _SCANT_HOURS,
             )
-    elif absent := sorted(set(data.edition.traffic_period.keys()) - set(months.index)):
-        frequencies = months["equivalent"].dropna()
+    elif absent := sorted(set(data.edition.traffic_period.keys()) - set(table.index)):
+        frequencies = table["equivalent"].dropna()
         spread = frequencies.max() / frequencies.min() if frequencies.min() > 0 else 1
         yield Finding(
             "missing-passing-months",
@@ -144,83 +135,6 @@ def _at_one_level(data: Data, case: VerticalCase) -> Iterator[Finding]:
             "Check the levels of those flights.",
             bound,
             slight=rise(case, bound) <= 1 + NOTABLE,
-        )
-
-
-def _coverage(case: VerticalCase, reports: Reports) -> Iterator[Finding]:
-    window = reports.window.keys()
-    if reports.events.empty:
-        if silent := [month for month in window if month not in reports.nil_months]:
-            others = ", though it has some for other months. Confirm that it is up to date"
-            yield Finding(
-                "no-height-reports",
-                f"The height deviation file has no report or nil return for {in_words(silent)}"
-                f"{others * reports.stale}. The operational risk is zero only if nothing happened.",
-                "Add the reports, or a NIL row for each month that had none.",
-                operational=True,
-            )
-    elif absent := [month for month in window if month not in reports.covered]:
-        risks = pd.Series(case.event_risks()).groupby(reports.events["month"].fillna("")).sum()
-        more = len(absent) * risks.max() / risks.sum() if risks.sum() else 0
-        yield Finding(
-            "missing-height-months",
-            f"No height deviation file covers {in_words(absent)}. The operational risk rests on "
-            "the other months.",
-            "Add a file for each month, with a NIL row if it had no report.",
-            _times((1 + more) * len(reports.covered) / 12) if more else None,
-            operational=True,
-        )
-
-
-def _silent_months(data: Data, reports: Reports) -> Iterator[Finding]:
-    """Months with no word, beside the rate of up to two years' reports.
-
-    The last run of them, the longest run and all of them are each set against chance, with the
-    number of ways in which so many could have been picked.
-    """
-    rows, window = data.tables["height_deviations"].frame, reports.window
-    if not reports.dated:
-        return
-    heard, began = set(rows["month"]), min(rows["month"].min(), window.keys()[0])
-    runs = [list(run) for said, run in groupby(reports.covered, heard.__contains__) if not said]
-    if not runs:
-        return
-    span = [month for month in window.rolling(24).keys() if month >= began]  # noqa: SIM118
-    count = int((rows["month"].isin(span) & ~rows["nil"]).sum())
-    longest, every = max(runs, key=len), [*chain(*runs)]
-    picks = [(13 - len(longest), longest), (math.comb(12, len(every)), every)]
-    picks += [(1, runs[-1])] * (reports.covered[-1] in every)
-    chance, silent = min((ways * (1 - len(one) / len(span)) ** count, one) for ways, one in picks)
-    if chance < _UNLIKELY:
-        monthly = count / (len(span) - len(silent))
-        yield Finding(
-            "silent-months",
-            f"No height deviation or nil return is on file for {in_words(silent)}, though the "
-            f"other months average {monthly:.1f} reports.",
-            "Add the reports, or a NIL row for each month that had none.",
-            _times(1 + monthly * len(silent) / len(reports.events)),
-            slight=chance >= _BY_CHANCE,
-        )
-
-
-def _silent_centres(data: Data, reports: Reports) -> Iterator[Finding]:
-    """FIRs that send returns and no height report, where the others' reports name their FIR."""
-    if (returns := data.monitoring) is None:
-        return
-    rows = data.tables["height_deviations"].frame
-    heard = set(rows.loc[rows["month"].isin(reports.window.keys()), "fir"].dropna().str.casefold())
-    flights = returns.groupby("fir")["flights"].sum()
-    silent = ~flights.index.str.casefold().isin(heard)
-    if reports.events["fir"].isna().any() or not heard <= set(flights.index.str.casefold()):
-        return
-    share = flights[~silent].sum() / max(flights.sum(), 1)
-    if share > 0 and share ** len(reports.events) < _BY_CHANCE:
-        yield Finding(
-            "silent-centres",
-            f"No height deviation or nil return comes from {listed(flights.index[silent])}, with "
-            f"{1 - share:.0%} of the flights monitored.",
-            "Obtain their reports, or NIL rows.",
-            _times(1 / share),
         )
 
 

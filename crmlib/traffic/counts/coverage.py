@@ -12,12 +12,14 @@ import numpy as np
 import pandas as pd
 
 from crmlib.inputs.cells.date_spellings import month_number
+from crmlib.inputs.edition.file_names import month_in
+from crmlib.inputs.period import Period
 from crmlib.inputs.tables.ledger import OUTSIDE
 from crmlib.traffic.arrays import codes, pieces
+from crmlib.traffic.counts import senders
 from crmlib.traffic.sample import Traffic, cruising_level
-from crmlib.words import listed
+from crmlib.words import listed, lowered
 
-ONE_DIRECTION = "one-direction"
 #: A smaller loss than this share is not worth a warning.
 _NOTABLE = 0.02
 #: With this many flights on its other days, a segment is not empty by chance.
@@ -29,6 +31,10 @@ _STRAYS = 0.1
 #: Aircraft come back. Winds and other routes may leave one direction this share of the other's
 #: flights; with under the second share, the flights that are there say nothing of the rest.
 _UNEVEN, _ONE_WAY = 3 / 4, 1 / 4
+#: With over this share of a route's flights lost, those left say nothing of the rest.
+NEARLY_ALL = 0.8
+#: Flights that come at random leave whole days empty less often than this.
+_BY_CHANCE = 1e-4
 _SHEET_ROWS = (65_536, 1_048_576)
 #: With over this share of the hours between sparse reports, the rest do not bound the risk.
 _MOSTLY_DENSE = 0.25
@@ -37,20 +43,48 @@ _EVERY_DAY = "Check that every centre sent every day."
 
 
 class Sign(NamedTuple):
-    """`share` is how many of all flights seem to be missing, if that can be told."""
+    """`share` is how many of all flights seem to be missing, if that can be told.
+
+    Routes that are one-way `by_design` may show the same.
+    """
 
     code: str
     sentence: str
     cure: str
     share: float | None
+    by_design: bool = False
 
 
-def signs(traffic: Traffic) -> list[Sign]:
-    """What suggests that a centre, some days or some rows are missing."""
-    gaps = [*_idle_routes(traffic)] or [*_thin_days(traffic)]
+def signs(traffic: Traffic, stays: pd.DataFrame | None = None) -> list[Sign]:
+    """What suggests that a centre, some days or some rows are missing.
+
+    Days and directions are checked in all, and for each sender of the traffic's `stretches`. A
+    sender's share is of its own flights.
+    """
+    stays = senders.stretches(traffic) if stays is None else stays
+    sampled = np.bincount(traffic.flights["day"].clip(0), minlength=traffic.period.days)
+    gaps = [*_idle_routes(traffic)] or [*_thin_days(sampled[sampled > 0])]
+    ways, days = [*_one_way(traffic.flights)], sampled > _STRAYS * sampled.max()
+    two_way = _two_way(stays) if len(stays) else None
+    for name, own in senders.each(stays).items():
+        daily = np.bincount(own["day"].clip(0), minlength=len(days))[days]
+        gaps += [_of(name, sign) for sign in [*_empty_days(daily)] or _thin_days(daily)]
+        ways += [_of(name, sign) for sign in _one_way(own, two_way)]
     levels = [*_off_levels(traffic), *_legless(traffic), *_of_tracks(traffic)]
     files = [*_idle_files(traffic), *_full_sheets(traffic), *_other_years(traffic)]
-    return [*files, *gaps, *levels, *_one_way(traffic)]
+    return [*files, *_gravest(gaps), *levels, *_gravest(ways)]
+
+
+def _of(sender: str, sign: Sign) -> Sign:
+    return sign._replace(sentence=f"In the airspace of {sender}: {lowered(sign.sentence)}")
+
+
+def _gravest(signs: list[Sign]) -> Iterator[Sign]:
+    """Signs of one loss as one: the first, with the share and the words of any that is graver."""
+    if signs:
+        worst = max(signs, key=lambda sign: sign.share or 1)
+        said = " ".join(dict.fromkeys([signs[0].sentence, worst.sentence]))
+        yield signs[0]._replace(sentence=said, share=worst.share)
 
 
 def _idle_files(traffic: Traffic) -> Iterator[Sign]:
@@ -60,8 +94,8 @@ def _idle_files(traffic: Traffic) -> Iterator[Sign]:
     aside = ledger.tally
     outside = aside[(aside["kind"] == OUTSIDE) | aside["unusable"]].groupby("file")["rows"].sum()
     idle = rows == outside.reindex(rows.index, fill_value=0)
-    sent = {_series(name) for name in rows.index[~idle]}
-    if names := [name for name in rows.index[idle] if not rows[name] or _series(name) not in sent]:
+    sent = {series(name) for name in rows.index[~idle]}
+    if names := [name for name in rows.index[idle] if not rows[name] or series(name) not in sent]:
         said = f"No flight of {traffic.period.label} comes from {_listed(names)}."
         yield Sign("idle-file", said, "Ask for the file again, or leave it out.", None)
 
@@ -75,28 +109,35 @@ def _full_sheets(traffic: Traffic) -> Iterator[Sign]:
             yield Sign("file-cut-off", said, "Export it again as CSV, or in parts.", None)
 
 
-def _series(name: str) -> str:
+def series(name: str) -> str:
     """A file's name without its date."""
     words = re.findall(r"[^\W\d_]+(?:\d(?!\d))?", name.rsplit(".", 1)[0].casefold())
     return " ".join(word for word in words if not month_number(word))
 
 
 def _other_years(traffic: Traffic) -> Iterator[Sign]:
-    """Rows of the period's month in another year, in a file that holds the period too."""
+    """Rows of a file that holds the period too, dated in its month of another year, or far from
+    the month that the file is named for.
+    """
     ledger = traffic.ledger
     days = ledger.tally[ledger.tally["kind"] == OUTSIDE]
     days = days.assign(month=days["value"].str[:7])
     rows, wanted = ledger.files.groupby("file")["rows"].sum(), traffic.period.keys()
+    period = traffic.period
+    beside = Period(period.first - 1, period.last + 1).keys()
     for file, own in days.groupby("file"):
         months = own.groupby("month")["rows"].sum()
-        slips = months[months.index.str[5:].isin([key[5:] for key in wanted])]
+        wrong = months.index.str[5:].isin([key[5:] for key in wanted])
+        if month_in(str(file)) in wanted and 2 * months.sum() < rows[file]:
+            wrong |= ~months.index.isin(beside)
+        slips = months[wrong]
         if _NOTABLE * rows[file] < slips.sum() < rows[file] and 2 * slips.sum() > months.sum():
             yield Sign(
                 "rows-of-another-year",
                 f"{slips.sum():,} rows of {file} are dated {_listed(list(slips.index))}, and were "
                 "left out.",
-                "Check their year.",
-                slips.sum() / (slips.sum() + ledger.used),
+                "Check their dates.",
+                slips.sum() / (rows[file] - months.sum() + slips.sum()),
             )
 
 
@@ -115,17 +156,27 @@ def _idle_routes(traffic: Traffic) -> Iterator[Sign]:
     empty[traffic.network.first_direct :] = 0  # Flights off the routes follow the day's winds.
     if (lost := (usual * empty).sum()) > _NOTABLE * len(legs):
         routes = legs["route"].cat.categories[pd.unique(codes(legs["route"])[empty[segment] > 0])]
+        gone = (usual * empty)[empty > NEARLY_ALL * sampled.sum()].sum() > _NOTABLE * len(legs)
         yield Sign(
             "idle-route",
             f"All or part of {_listed(sorted(routes))} has no flights on up to {empty.max()} of "
             f"the {sampled.sum()} days sampled.",
             _EVERY_DAY,
-            lost / (lost + len(legs)),
+            None if gone else lost / (lost + len(legs)),
         )
 
 
-def _thin_days(traffic: Traffic) -> Iterator[Sign]:
-    daily = traffic.flights["day"].value_counts().to_numpy()
+def _empty_days(daily: np.ndarray) -> Iterator[Sign]:
+    days, empty = len(daily), int((daily == 0).sum())
+    if not 0 < empty < days:
+        return
+    chance = math.log(math.comb(days, empty)) + daily.sum() * math.log(1 - empty / days)
+    if chance < math.log(_BY_CHANCE):
+        said = f"No flight enters on {empty} of the {days} days sampled."
+        yield Sign("thin-days", said, _EVERY_DAY, empty / days)
+
+
+def _thin_days(daily: np.ndarray) -> Iterator[Sign]:
     busy = np.quantile(daily, 0.9, method="lower") if len(daily) else 0
     thin = daily[daily < _THIN * busy]
     if busy >= _BUSY_DAY and len(thin) > 2:  # The first and last may be parts of days.
@@ -190,37 +241,44 @@ def _legless(traffic: Traffic) -> Iterator[Sign]:
         )
 
 
-def _one_way(traffic: Traffic) -> Iterator[Sign]:
-    """Too few flights come back, both in all and on the routes that are meant to be two-way.
+def _one_way(flights: pd.DataFrame, two_way: np.ndarray | None = None) -> Iterator[Sign]:
+    """Too few flights come back, both in all and on the routes that are meant to be `two_way`.
 
     A route that is flown one way is so by design if the sample has two-way routes too, or if it
     uses the levels of both directions.
     """
-    flights = traffic.flights
     if flights.empty:
         return
-    route, ways = codes(flights["route"]).astype(np.int64) + 1, flights["direction"].cat.categories
-    odd = cruising_level(flights["entry_level"].fillna(0).to_numpy(np.int64)) // 10 % 2
-    by_way = _by_route(route, codes(flights["direction"]), len(ways))
-    two_way = _mixed(by_way, _NOTABLE)
-    judged = two_way if two_way.any() else ~_mixed(_by_route(route, odd, 2), _STRAYS)
+    ways = flights["direction"].cat.categories
+    by_way = _by_route(flights, codes(flights["direction"]))
+    judged = two_way
+    if two_way is None:
+        odd = cruising_level(flights["entry_level"].fillna(0).to_numpy(np.int64)) // 10 % 2
+        two_way = _mixed(by_way, _NOTABLE)
+        judged = two_way if two_way.any() else ~_mixed(_by_route(flights, odd), _STRAYS)
     counts = by_way[judged].sum(axis=0)
     if _uneven(by_way.sum(axis=0)) and _uneven(counts):
         more, fewer = counts.max(), counts.sum() - counts.max()
         yield Sign(
-            ONE_DIRECTION,
+            "one-direction",
             f"{more / (more + fewer):.0%} of the flights{' on two-way routes' * int(two_way.any())}"
             f" are {ways[counts.argmax()].lower()}. Flights that are missing in the other "
             "direction would meet them head-on.",
             "Check that both directions were sent.",
             (more - fewer) / (len(flights) + more - fewer) if fewer >= _ONE_WAY * more else None,
+            by_design=not two_way.any(),
         )
 
 
-def _by_route(route: np.ndarray, kind: np.ndarray, kinds: int) -> np.ndarray:
-    """The flights of each kind, with a row for each route."""
-    cells = (route * kinds + kind)[kind >= 0]
-    return np.bincount(cells, minlength=(route.max() + 1) * kinds).reshape(-1, kinds)
+def _two_way(flights: pd.DataFrame) -> np.ndarray:
+    return _mixed(_by_route(flights, codes(flights["direction"])), _NOTABLE)
+
+
+def _by_route(flights: pd.DataFrame, kind: np.ndarray) -> np.ndarray:
+    """The flights of each of two kinds, with a row for no route and then one for each."""
+    cells = (codes(flights["route"]).astype(np.int64) + 1) * 2 + kind
+    routes = len(flights["route"].astype("category").cat.categories) + 1
+    return np.bincount(cells[kind >= 0], minlength=2 * routes).reshape(-1, 2)
 
 
 def _mixed(counts: np.ndarray, share: float) -> np.ndarray:
