@@ -197,7 +197,7 @@ def _units(data: Data, case: VerticalCase) -> Iterator[Finding]:
     rows = rows[(rows["deviation_ft"].abs() >= LEVEL_SPACING_FT) & (rows["duration_s"] > 0)]
     repairs = data.ledgers["height_deviations"].repairs
     no_unit = set(repairs.loc[repairs["kind"] == "Unit assumed", "file"])
-    chosen, names = pd.Series(False, events.index), []
+    chosen, names = pd.Series(False, events.index), list[str]()
     for key in ("fir", "file"):
         for name, own in rows.groupby(key, observed=True)["duration_s"]:
             counted = (events[key] == name) & ~chosen

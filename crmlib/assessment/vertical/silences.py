@@ -4,6 +4,7 @@ One long deviation can outweigh a year of others, so what was withheld has no bo
 """
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import chain, groupby
 
@@ -27,8 +28,10 @@ _CURE = "Add the reports, or a NIL row for each month that had none."
 def of(data: Data, case: VerticalCase, reports: Reports) -> Iterator[Finding]:
     window = reports.window.keys()
     owed = senders.owed(data, _KIND, case.settings.fir)
-    if absent := sorted(set(window) - set(reports.covered) - set(owed["month"])):
-        owed = pd.concat([owed, pd.DataFrame({"fir": ALL_FIRS, "month": absent})])
+    absent = [*_unfiled(data, window, case.settings.fir)]
+    absent += [(ALL_FIRS, month) for month in window if month not in reports.covered]
+    if absent := [one for one in absent if one[1] not in set(owed["month"])]:
+        owed = pd.concat([owed, pd.DataFrame(absent, columns=["fir", "month"])])
     if reports.events.empty and (silent := [m for m in window if m not in reports.nil_months]):
         others = ", though it has some for other months. Confirm that it is up to date"
         yield Finding(
@@ -46,10 +49,26 @@ def of(data: Data, case: VerticalCase, reports: Reports) -> Iterator[Finding]:
         rows = rows.assign(fir=senders.senders_of(rows))
         # A month is accounted for by a row, by its own file, or by the doubt above.
         ledger = data.receipts.query("input == @_KIND and (owed or status != 'nothing')")
-        told = pd.concat([rows, ledger.assign(rows=0)])[["fir", "month", "rows"]]
+        told = pd.concat([rows, ledger.assign(rows=0), owed.assign(rows=0)])
+        told = told[["fir", "month", "rows"]]
         yield from (whole := [*_silent_months(reports, told)])
         if all(one.slight for one in whole):
             yield from _silent_centres(data, case, reports, told)
+
+
+def _unfiled(data: Data, window: list[str], fir: str | None) -> Iterator[tuple[str, str]]:
+    """The months that a series of monthly files lacks, and that its senders sent no other way."""
+    rows, series = data.reported[_KIND], defaultdict(list)
+    sender = senders.senders_of(rows)
+    for file in data.edition.files(_KIND):
+        if "{period}" in file.source.path:
+            series[file.source.path].append(file)
+    for path, files in series.items():
+        firs = set(sender[rows["file"].isin([file.name for file in files])].dropna())
+        heard = {*(file.month for file in files), *rows.loc[sender.isin(firs), "month"]}
+        if not (fir and firs) or fir in firs:
+            name = min(firs) if len(firs) == 1 else path if len(series) > 1 else ALL_FIRS
+            yield from ((name, month) for month in window if month not in heard)
 
 
 def _least_likely(rows: pd.DataFrame, reports: Reports) -> tuple[float, list[str], float]:
