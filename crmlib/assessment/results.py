@@ -86,11 +86,13 @@ def of_traffic(data: Data) -> dict[str, Any]:
 
 def of_firs(data: Data, owed: pd.DataFrame) -> dict[str, Any]:
     """Each FIR's traffic, what came from it for each input and month, and what it owes."""
-    flown = firs.flown(data) if data.traffic else None
+    # An edition of one FIR keeps no traffic of the others.
+    flown, samples = firs.flown(data), data.receipts["input"].isin(list(data.samples))
+    sampled = set(data.receipts.loc[samples, "fir"])
     listed, found = {fir.name: fir for fir in data.edition.firs}, {}
     dates = owed[["fir", "input", "first", "last", "awaited"]].astype({"first": str, "last": str})
     for name in data.firs:
-        own = flown[flown.index == name] if flown is not None else None
+        own = flown[flown.index == name] if name in sampled else None
         came = data.receipts[data.receipts["fir"] == name].groupby("input", sort=False)
         found[name] = {
             "icao": getattr(listed.get(name), "icao", None),

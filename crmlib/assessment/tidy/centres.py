@@ -5,7 +5,6 @@ from functools import cached_property
 
 import pandas as pd
 
-from crmlib.assessment.evidence import firs
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.receipts import NOTHING, known
 from crmlib.inputs.edition.settings import INPUTS
@@ -35,10 +34,12 @@ class CentreTables:
         if (sample := data.samples.get("traffic")) is None:
             rows = flown = pd.DataFrame()
         else:
-            rows, flown = (
-                one.groupby(known(one.index.to_series(), data.spellings).fillna(ALL_FIRS)).sum()
-                for one in (sample.by_sender, firs.flown(data))
+            sent, crossed = sample.by_sender, sample.traffic.by_fir
+            senders, firs = (
+                known(one.index.to_series(), data.spellings) for one in (sent, crossed)
             )
+            rows = sent.groupby(senders.fillna(ALL_FIRS)).sum()
+            flown = crossed.groupby(firs.where(firs.isin(senders)).fillna(ALL_FIRS)).sum()
         came = data.receipts[data.receipts["input"] == "traffic"].groupby("fir", sort=False)
         table = came.agg(days=("days", "sum"), owed=("owed", "any"))
         table = table.join(rows.reindex(columns=counts)).join(

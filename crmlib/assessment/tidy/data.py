@@ -55,7 +55,7 @@ class DataTables:
     @cached_property
     def legs(self) -> pd.DataFrame:
         if (traffic := self._data.traffic) is None:
-            return with_columns(None, "flight route segment level direction hour hours")
+            return with_columns(None, "flight fir route segment level direction hour hours")
         legs = traffic.legs
         return legs.assign(
             level=cruising_level(legs["level"]),
