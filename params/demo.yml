@@ -29,7 +29,9 @@ inputs:
   traffic:
     - {path: ../data/demo/traffic-centre-a.csv, fir: Centre A}
     - {path: ../data/demo/traffic-centre-b.xlsx, fir: Centre B}
-    - {path: ../data/demo/traffic-centre-c.txt, fir: Centre C}
+    - path: ../data/demo/traffic-centre-c.txt
+      fir: Centre C
+      replaces: ../data/demo/first-sent-by-centre-c.txt
   routes: ../data/demo/routes.csv
   monitoring: ../data/demo/monitoring.csv
   deviation_events: ../data/demo/deviation_events.csv

@@ -26,6 +26,7 @@ _MOST_NAMED_ROUTES, _MOST_NAMED_FIXES, _MOST_FIXES = 40, 16, 400
 _LARGEST_MARKER = 30
 _SYMBOLS = ("circle", "diamond", "square")
 _DENSITY_COLUMNS = 110
+_FIR_COLOUR = "#8166C4"  # No marker or route has it.
 
 
 @dataclass
@@ -63,8 +64,7 @@ class Map:
             if line.length
         ]
         x, y = np.vstack([np.empty((0, 2)), *points]).astype(np.float32).T
-        colour = style.PALETTE[2]
-        line = {"color": colour, "width": 1.3, "dash": "dash"}
+        line = {"color": _FIR_COLOUR, "width": 1.3, "dash": "dash"}
         self.figure.add_scatter(
             x=x,
             y=y,
@@ -82,7 +82,7 @@ class Map:
                     y=[round(y, 3)],
                     text=[style.label(name)],
                     mode="text",
-                    textfont={"size": 12, "color": colour},
+                    textfont={"size": 12, "color": _FIR_COLOUR},
                     hoverinfo="skip",
                     showlegend=False,
                 )

@@ -95,6 +95,8 @@ def simulate_reports(
     names = [*centres, "Neighbouring centre"]
     senders = dict(zip(centres, [names[1], *names], strict=False))
     height.insert(2, "Transferring FIR", height["FIR"].map(senders)[height["Cause Code"] == "E"])
+    if len(centres) > 1:
+        height = _with_a_second_report(height)
     event = pd.DataFrame(events, columns=[*_PLACE[:2], "Kind", *_PLACE[2:], "Excluded"])
     return {
         "monitoring": pd.DataFrame(returns, columns=["Month", "FIR", "Flights", "LLD", "LLE"]),
@@ -103,6 +105,19 @@ def simulate_reports(
             "Date", kind="stable"
         ),
     }
+
+
+def _with_a_second_report(height: pd.DataFrame) -> pd.DataFrame:
+    """The centre that erred also reports the last coordination error, and makes it shorter."""
+    numbers = [f"LHD-{n:03}" for n in (height["Cause Code"] != "NIL").cumsum()]
+    height.insert(0, "Event", pd.Series(numbers).where(height["Cause Code"] != "NIL"))
+    height.insert(2, "Reported By", height["FIR"])
+    again = height[height["Cause Code"] == "E"][-1:]
+    said = {
+        "Reported By": again["Transferring FIR"],
+        "Duration (s)": (again["Duration (s)"] + 1) // 2,
+    }
+    return pd.concat([height, again.assign(**said)])
 
 
 def _trend(month: Period, sample: Period) -> float:
