@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from crmlib.inputs.boundaries import read_boundaries
 from crmlib.inputs.edition.settings import Edition
-from crmlib.inputs.kinds.boundaries import read_boundaries
 
 
 @dataclass(frozen=True, eq=False, repr=False)
