@@ -25,7 +25,7 @@ from benchmarks import coverage_truth as truth
 
 TLS, DAYS, MEAN_GAP_MINUTES, LEVELS = 5e-9, 31, 120, range(290, 420, 10)
 #: A flight's own speed is of one of these kinds, each with its chance, law and relative width.
-TAILS = {
+TAILS: dict[str, list[tuple[float, str, float]]] = {
     "normal": [(1.0, "normal", 1)],
     "rough-days": [(0.7, "normal", 1), (0.3, "normal", 2)],
     "three-in-ten": [(0.7, "normal", 1), (0.3, "normal", 1.6)],
@@ -46,8 +46,8 @@ def true_risk(tail: str, scale_kt: float) -> float:
     }
     kinds = [(chance, laws[law](_GRID / width) / width) for chance, law, width in TAILS[tail]]
     if tail != "rough-days":  # There both flights of a pair are of the day's kind.
-        kinds = [(1.0, sum(chance * density for chance, density in kinds))]
-    masses = sum(chance * fftconvolve(one, one) for chance, one in kinds) * _STEP**2
+        kinds = [(1.0, np.sum([chance * density for chance, density in kinds], axis=0))]
+    masses = np.sum([p * fftconvolve(one, one) for p, one in kinds], axis=0) * _STEP**2
     edges = 2 * _GRID[0] + _STEP * (np.arange(len(masses)) - 0.5)
     distances, shares = truth.gap_shares(MEAN_GAP_MINUTES, 20, rounded=True)
     losses = np.interp(distances / 0.5 / scale_kt, edges, np.cumsum(masses[::-1])[::-1])

@@ -70,6 +70,7 @@ def test_a_gap_writes_any_value(value, expected):
         ("34392.86 | percent", "34,400 times"),
         ("1.7196e-4 | against(5e-9)", "34,400 times"),
         ("2.25e-9 | against(5e-9)", "45% of"),
+        ("46.4e-9 | against(5e-9)", "9.28 times"),
         ("1.0002 | times", "1.0002 times"),
         ("1 | share(0)", "not assessed"),
         ("115 | change(100)", "up 15%"),
@@ -104,6 +105,7 @@ def test_a_name_from_the_data_does_not_hide_a_method():
 def test_what_is_empty_or_missing_is_false(value):
     text = "{% if x or not frame %}a{% else %}b{% endif %}{{ 'c' if x }}{{ 'd' if not x }}"
     assert reads(text, x=value, frame=FRAME) == "bd"
+    assert reads("{{ x or 'other' }} {{ 'words' or x }}", x=value) == "other words"
 
 
 def test_only_a_blank_line_ends_a_paragraph():

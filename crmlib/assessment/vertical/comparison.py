@@ -12,6 +12,8 @@ _LARGE = 2.0
 _WHY = {
     "crossings": "The difference lies mostly at crossings, where the encounter model counts the "
     "flights that cross at the reported places and levels.",
+    "overlap": "The difference lies mostly at crossings. The pooled model takes their mean over "
+    "the airspace, with a published chance of overlap that errs on the high side.",
     "levels": "The pooled model charges every deviation with the traffic 1,000 ft away. Most of "
     "these flights were at other levels, where they met {} traffic.",
     "places": "The pooled model charges every deviation with the airspace's mean traffic. Where "
@@ -36,7 +38,9 @@ def compare(values: Mapping[str, Values], further: bool) -> Comparison:
     """`further` is whether most of the time in overlap was not at an adjacent level."""
     pooled, met = np.array(pooled_risks(values)), np.array(encounter_risks(values))
     on_routes, at_crossings = abs(met - pooled)
-    why = "crossings" if at_crossings > on_routes else "levels" if further else "places"
+    why = "levels" if further else "places"
+    if at_crossings > on_routes:
+        why = "crossings" if met[1] > pooled[1] else "overlap"
     low, high = sorted([pooled.sum(), met.sum()])
     names = ["pooled", "encounter"][:: 1 if high > pooled.sum() else -1]
     said = f"The {names[0]} model gives no operational risk, and the {names[1]} model gives some."

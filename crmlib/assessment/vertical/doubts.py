@@ -283,7 +283,8 @@ def _units(data: Data, case: VerticalCase) -> Iterator[Finding]:
     rows = rows[(rows["deviation_ft"].abs() >= LEVEL_SPACING_FT) & (rows["duration_s"] > 0)]
     repairs = data.ledgers["height_deviations"].repairs
     no_unit = set(repairs.loc[repairs["kind"] == "Unit assumed", "file"])
-    chosen, names = pd.Series(False, events.index), []
+    chosen = pd.Series(False, events.index)
+    names: list[str] = []
     for key in ("fir", "file"):
         for name, own in rows.groupby(key, observed=True)["duration_s"]:
             counted = (events[key] == name) & ~chosen

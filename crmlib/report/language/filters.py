@@ -131,7 +131,7 @@ def against(value: float, target: float = 1.0) -> str:
     """What comes before a target's name: '45% of', '34,400 times'."""
     if not target:
         return NOT_ASSESSED
-    text = percent(value / target)
+    text = times(value / target) if value / target >= 2 else percent(value / target)
     return text if text.endswith("times") else f"{text} of"
 
 

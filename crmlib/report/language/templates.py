@@ -52,6 +52,10 @@ def holds(value: Any) -> bool:
     return filters.is_known(value) and bool(value)
 
 
+def _if_it_holds(value: Any) -> Any:
+    return value if holds(value) else False
+
+
 def rows(table: Any) -> Any:
     """What a loop goes through. A table's named index counts as a column."""
     if not hasattr(table, "columns"):
@@ -83,6 +87,8 @@ class _Plainer(NodeTransformer):
                 node.data = NOT_JINJA * node.data.startswith((".", ")")) + node.data
             case nodes.CondExpr(expr2=None):
                 node.expr2 = nodes.Const("")
+            case nodes.And() | nodes.Or():
+                node.left = through("_if_it_holds", node.left)
             case nodes.Not():
                 node.node = _condition(node.node)
             case nodes.For():
@@ -125,7 +131,7 @@ class Language(jinja2.Environment):
             optimized=False,
         )
         self.filters |= filters.FILTERS | {"_holds": holds, "_rows": rows, "_joined": _joined}
-        self.filters["_method"] = super().getattr
+        self.filters |= {"_method": super().getattr, "_if_it_holds": _if_it_holds}
         self.tests["known"] = filters.is_known
 
     def getattr(self, obj: Any, attribute: str) -> Any:
