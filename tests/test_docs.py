@@ -68,12 +68,13 @@ def test_the_cells_on_the_page_about_chapters_run():
     assert "Of the 29,810 flights" in blocks[0].text
 
 
-def test_the_worked_example_of_doubts_makes_two_verdicts_firm(tmp_path):
+@pytest.mark.parametrize("step", [0, 1], ids=["cure", "answer"])
+def test_the_worked_example_of_doubts_makes_a_verdict_firm(step, tmp_path):
     text = (ROOT / "docs/doubts.md").read_text(encoding="utf-8")
     edition = yaml.safe_load((ROOT / "params/demo.yml").read_text(encoding="utf-8"))
-    for change in re.findall(r"```yaml\n(.*?) *```", text, re.DOTALL):
-        for key, value in yaml.safe_load(dedent(change)).items():
-            edition[key] = edition.get(key, {}) | value
+    change = re.findall(r"```yaml\n(.*?) *```", text, re.DOTALL)[step]
+    for key, value in yaml.safe_load(dedent(change)).items():
+        edition[key] = edition.get(key, {}) | value
     shutil.copytree(ROOT / "data/demo", tmp_path / "data/demo")
     (tmp_path / "params").mkdir()
     found = assess(write(tmp_path / "params", edition)).results()

@@ -106,6 +106,7 @@ def test_what_is_empty_or_missing_is_false(value):
     text = "{% if x or not frame %}a{% else %}b{% endif %}{{ 'c' if x }}{{ 'd' if not x }}"
     assert reads(text, x=value, frame=FRAME) == "bd"
     assert reads("{{ x or 'other' }} {{ 'words' or x }}", x=value) == "other words"
+    assert reads("{{ 'a' if x or frame and frame or x }}", x=value, frame=FRAME) == "a"
 
 
 def test_only_a_blank_line_ends_a_paragraph():

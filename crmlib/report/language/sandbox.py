@@ -78,7 +78,7 @@ class Sandbox(Language, NodeTransformer):
         self._set: set[str] = set()
         self.globals, self.tests = {}, {"known": filters.is_known}
         self.finalize = partial(self._bounded, "", filters.written)
-        kept = (*filters.FILTERS, "_holds", "_if_it_holds", "_joined")
+        kept = (*filters.FILTERS, "_holds", "_settled", "_joined")
         own = {name: self.filters[name] for name in kept}
         self.filters = {n: partial(self._bounded, n, f) for n, f in (own | _ARITHMETIC).items()}
         self.filters |= {"_sum": _sum, "_afresh": self._afresh, "_compared": self._compared}

@@ -52,8 +52,11 @@ def holds(value: Any) -> bool:
     return filters.is_known(value) and bool(value)
 
 
-def _if_it_holds(value: Any) -> Any:
-    return value if holds(value) else False
+def _settled(left: Any, operator: str) -> list[Any]:
+    """The value of an 'and' or an 'or' in a list, which is empty if the right side decides."""
+    if operator == "or":
+        return [left] if holds(left) else []
+    return [] if holds(left) else [False]
 
 
 def rows(table: Any) -> Any:
@@ -69,18 +72,11 @@ def through(name: str, node: Any, *arguments: Any) -> nodes.Filter:
     )
 
 
-def _condition(node: Any) -> Any:
-    if isinstance(node, nodes.And | nodes.Or):
-        node.left, node.right = _condition(node.left), _condition(node.right)
-        return node
-    return through("_holds", node)
-
-
 class _Plainer(NodeTransformer):
     def generic_visit(self, node: Any, *args: Any, **kwargs: Any) -> Any:
         node = super().generic_visit(node)
         if isinstance(node, nodes.If | nodes.CondExpr | nodes.For) and node.test:
-            node.test = _condition(node.test)
+            node.test = through("_holds", node.test)
         match node:
             case nodes.TemplateData():
                 node.data = re.sub(r"\n[ \t]*(?=\n)", f"\n{BLANK_LINE}", node.data)
@@ -88,9 +84,11 @@ class _Plainer(NodeTransformer):
             case nodes.CondExpr(expr2=None):
                 node.expr2 = nodes.Const("")
             case nodes.And() | nodes.Or():
-                node.left = through("_if_it_holds", node.left)
+                left = through("_settled", node.left, node.operator)
+                either = nodes.Or(left, nodes.List([node.right]))
+                return nodes.Getitem(either, nodes.Const(0), "load").set_lineno(node.lineno)
             case nodes.Not():
-                node.node = _condition(node.node)
+                node.node = through("_holds", node.node)
             case nodes.For():
                 node.iter = through("_rows", node.iter)
             case nodes.Call(node=nodes.Getattr() as method):  # Even if a key has the same name.
@@ -131,7 +129,7 @@ class Language(jinja2.Environment):
             optimized=False,
         )
         self.filters |= filters.FILTERS | {"_holds": holds, "_rows": rows, "_joined": _joined}
-        self.filters |= {"_method": super().getattr, "_if_it_holds": _if_it_holds}
+        self.filters |= {"_method": super().getattr, "_settled": _settled}
         self.tests["known"] = filters.is_known
 
     def getattr(self, obj: Any, attribute: str) -> Any:
