@@ -39,14 +39,14 @@ def read_boundaries(edition: Edition) -> pd.DataFrame | None:
     paths, rings = edition.boundaries(), list[pd.DataFrame]()
     found = {path: _from_geojson(path) or _from_table(path) for path in set(paths.values())}
     for name, path in paths.items():
-        named = [(set(map(edition.fir_named, words)), *ring) for words, *ring in found[path]]
-        own = [ring for ring in named if name in ring[0]]
-        others = {fir.name for fir in edition.firs} & {one for ring in named for one in ring[0]}
+        firs = [set(map(edition.fir_named, words)) for words, _, _ in found[path]]
+        own = [ring for ring, named in zip(found[path], firs, strict=True) if name in named]
+        others = any(fir.name in named for fir in edition.firs for named in firs)
         alone = len({ring[0] for ring in found[path]}) == 1 and [*paths.values()].count(path) == 1
         if not own and (others or not alone):
             cure = "Give that name in a property or a column, or add the file's to 'other_names'."
             raise InputError(path.name, None, f"no boundary is named '{name}'", cure)
-        for _, hole, points in own or named:
+        for _, hole, points in own or found[path]:
             _check(points, path, f"the boundary of {name}")
             values = name, len(rings), hole, points[:, 1], points[:, 0]
             rings.append(pd.DataFrame(dict(zip(_POINTS, values, strict=True))))

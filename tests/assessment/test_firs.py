@@ -101,7 +101,8 @@ def test_an_fir_bears_its_reports_on_its_own_hours(tmp_path):
 
 def test_an_fir_can_breach_where_the_region_does_not(tmp_path):
     risk = assess(edition(tmp_path)).results()["vertical"]["risk"]
-    vertical = assess(edition(tmp_path, vertical={"tls": 2 * risk, "technical_tls": risk})).results()["vertical"]
+    targets = {"tls": 2 * risk, "technical_tls": risk}
+    vertical = assess(edition(tmp_path, vertical=targets)).results()["vertical"]
     assert vertical["verdict"] == vertical["by_fir"]["EAST"]["verdict"] == "Below TLS"
     assert vertical["by_fir"]["MID"]["verdict"] == "Above TLS"
     # No report in a year does not show that there can be none.

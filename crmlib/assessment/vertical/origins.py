@@ -1,20 +1,24 @@
-"""Each height report's part of the operational risk, added up by fix, boundary, cause and month."""
+"""Each height report's part of the operational risk, added up by place, cause, month and FIR."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from crmlib.assessment.core.resampling import Draws
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.evidence.exposure import located
-from crmlib.assessment.evidence.firs import segments_flown
+from crmlib.assessment.evidence.firs import borne, segments_flown, within_fir
 from crmlib.assessment.evidence.sample import Sample
 from crmlib.assessment.results import records
+from crmlib.assessment.studies.by_fir import ByFir, OwnRisk, shared
 from crmlib.assessment.vertical import hot_spots
 from crmlib.assessment.vertical.case import VerticalCase
 from crmlib.inputs.kinds.causes import NOT_GIVEN
 from crmlib.inputs.period import Period
+from crmlib.models.arrays import Values
 
 GROUPS = ("fix", "boundary", "cause", "month")
 
@@ -82,3 +86,28 @@ def _flights_over(sample: Sample | None, case: VerticalCase) -> pd.Series | floa
     passed = passed[passed["fix"].isin(case.evidence.reports.events["fix"].dropna())]
     flights = passed.groupby("fix", observed=True)["flight"].nunique()
     return flights.set_axis(flights.index.astype("str")) * days / len(sample.days)
+
+
+def by_fir(assessment: Any) -> ByFir | None:
+    """Of the highest case, if height reports cover the window and an FIR is known."""
+    if "vertical" not in assessment.sections:
+        return None
+    case = assessment.sections["vertical"].highest()
+    data = within_fir(assessment.data, case.settings.fir)
+    if case.events is None or not data.firs:
+        return None
+    risks = case.event_risks() if len(case.events) else np.zeros(0)
+    if risks.sum() > 0:  # An edition may assume another total of seconds than its reports give.
+        risks = risks * case.risks["operational_risk"] / risks.sum()
+    reports = case.events[["caused_by"]].assign(fir=borne(data, case.events), risk=risks)
+    return shared(data, case, reports, partial(_resampled, case))
+
+
+def _resampled(case: VerticalCase, draws: Draws) -> OwnRisk:
+    values = case.values() | case.resampled_traffic(draws)
+
+    def own_risk(own: np.ndarray, share: float) -> Values:
+        risks = case.formula(values | case.resampled_reports(draws, own))
+        return risks["technical_risk"] + risks["operational_risk"] / share
+
+    return own_risk

@@ -6,7 +6,7 @@ from crmlib.assessment.evidence.firs import within_fir
 from crmlib.assessment.studies.by_fir import results as fir_results
 from crmlib.assessment.studies.scenarios import same_route_overlaps
 from crmlib.assessment.topics import Model, Topic, Unanswerable
-from crmlib.assessment.vertical import by_fir, doubts, encounters, origins
+from crmlib.assessment.vertical import doubts, encounters, origins
 from crmlib.assessment.vertical.case import VerticalCase
 from crmlib.assessment.vertical.formula import EQUIVALENT, ON_ROUTES, OPPOSITE, SAME, equivalent_of
 from crmlib.assessment.vertical.prices import ENCOUNTER
@@ -91,7 +91,7 @@ TOPIC = Topic(
     },
     reports=("height_deviations", "LHD"),
     ahead=encounters.count_meetings,
-    studies={"origins": _origins, "vertical_by_fir": by_fir.gather},
+    studies={"origins": _origins, "vertical_by_fir": origins.by_fir},
     tables=HotSpotTables,
     results=lambda assessment: (
         origins.results(assessment.origins) | fir_results(assessment.vertical_by_fir)
