@@ -14,9 +14,9 @@ from crmlib.errors import InputError
 from crmlib.inputs.cells import clocks, dates, levels, numbers, offsets, parsing, positions
 from crmlib.inputs.cells.airframes import NO_NAME
 from crmlib.inputs.edition.source import InputFile
+from crmlib.inputs.events import merging, parties, rulings
+from crmlib.inputs.events.rulings import NO_REASON as NO_REASON
 from crmlib.inputs.files.grid import Cells
-from crmlib.inputs.kinds import events, parties, rulings
-from crmlib.inputs.kinds.rulings import NO_REASON as NO_REASON
 from crmlib.inputs.period import Period
 from crmlib.inputs.tables import layouts
 from crmlib.inputs.tables.duplicates import once_each, row_error, where
@@ -118,7 +118,7 @@ def read_deviation_events(files: Sequence[InputFile], period: Period) -> Table:
             **rulings.agreed(sheet, "duration_s", seconds),
         }
 
-    return events.merged(_plain(read_table(files, layouts.DEVIATION_EVENTS, convert)))
+    return merging.merged(_plain(read_table(files, layouts.DEVIATION_EVENTS, convert)))
 
 
 def _kinds(sheet: Sheet, name: str) -> pd.Categorical:
@@ -184,7 +184,7 @@ def read_height_deviations(files: Sequence[InputFile], period: Period) -> Table:
         report["fix"][nil] = None
         return {**report, "nil": nil}
 
-    table = events.merged(_plain(read_table(files, layouts.HEIGHT_DEVIATIONS, convert)))
+    table = merging.merged(_plain(read_table(files, layouts.HEIGHT_DEVIATIONS, convert)))
     frame, crossed = table.frame, table.frame["levels_crossed"]
     frame = frame.assign(
         levels_crossed=crossed.fillna(0).astype(int),

@@ -5,7 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 
-from crmlib.inputs.kinds import matching, parties
+from crmlib.inputs.events import matching, parties
 from crmlib.inputs.tables.duplicates import FOR_A_COPY, cited, copies, once_across_files, row_error
 from crmlib.inputs.tables.ledger import Table, entries
 
@@ -101,7 +101,8 @@ def _with_exclusions(reports: pd.DataFrame, event: pd.Series) -> pd.Series:
     version = reports.assign(
         of=event, source=reports.groupby(["file", "sheet"], observed=True).ngroup()
     )
-    again = version.groupby(["of", "event"])["source"].transform("nunique") > 1
+    sent = version.groupby(["of", "event", "reported_by"], dropna=False)["source"]
+    again = (sent.transform("nunique") > 1) & reports["event"].notna()
     upheld = (reports["upheld"] & reports["final"]).groupby(event).transform("any")
     binding = (reports["final"] | again) & ~reports["excluded"].str.contains(FOR_A_COPY) & ~upheld
     return event.mask(excluded & ~binding, len(event) + event.index.to_series())

@@ -8,7 +8,7 @@ import pandas as pd
 
 from crmlib.inputs.cells import parsing
 from crmlib.inputs.edition.firs import fir_key
-from crmlib.inputs.kinds import rulings
+from crmlib.inputs.events import rulings
 from crmlib.inputs.tables.headings import plain
 from crmlib.inputs.tables.sheet import Sheet
 

@@ -175,6 +175,9 @@ def test_an_exclusion_binds_the_event_only_where_it_rules_on_it(read):
     other = f"{HEAD},Excluded\nB-7,2024-03-05,23:57,XAA12,NOPEK,E,60,Yes"
     table = read(WEST=f"{HEAD}\n{FIRST}", EAST=other)
     assert (counted(table, "duration_s"), listed(table)) == ([[40]], 1)
+    again = f"{HEAD},Excluded\n{FIRST[:-2]}45,Yes"
+    assert counted(read(WEST=f"{HEAD}\n{FIRST}", EAST=again), "duration_s") == [[40]]
+    assert counted(read(march=f"{HEAD}\n{FIRST}", april=again), "duration_s") == []
     assert counted(read(WEST=f"{HEAD}\n{FIRST}", scrutiny=other), "duration_s") == []
 
 
