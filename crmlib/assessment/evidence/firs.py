@@ -1,6 +1,7 @@
 """The FIR that bore each report, and the data of one FIR alone."""
 
-from dataclasses import replace
+from dataclasses import dataclass, fields, replace
+from functools import cached_property
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -23,6 +24,17 @@ from crmlib.traffic.sample import TALLIED
 _ON_EDGE_DEG = 0.017
 _EVENTS = ("height_deviations", "deviation_events")
 _narrowed: "WeakKeyDictionary[Data, dict[str, Data]]" = WeakKeyDictionary()
+
+
+@dataclass(eq=False)
+class _OneFir(Data):
+    fir: str = ""
+
+    @cached_property
+    def receipts(self) -> pd.DataFrame:
+        """Another centre's log may hold an event that this FIR bore, so that is still owed."""
+        came = super().receipts
+        return came[came["fir"].isin([self.fir, ALL_FIRS]) | came["input"].isin(_EVENTS)]
 
 
 def _sides(data: Data, reports: pd.DataFrame) -> pd.DataFrame:
@@ -118,17 +130,14 @@ def within_fir(data: Data, fir: str | None) -> Data:
     if fir not in data.firs:
         raise data.edition.error(("fir",), f"no input names '{fir}'", suggest(fir, data.firs))
     if fir not in known:
-        known[fir] = own = replace(
-            data,
+        known[fir] = replace(
+            _OneFir(**{one.name: getattr(data, one.name) for one in fields(Data)}, fir=fir),
             tables=_tables(data, data.tables, fir),
             before_scrutiny=_tables(data, data.before_scrutiny, fir),
             samples={
                 k: _placed(data, one).count(_flown_in, fir) for k, one in data.samples.items()
             },
         )
-        # Another centre's log may hold an event that this FIR bore, so that is still owed.
-        came = data.receipts
-        own.receipts = came[came["fir"].isin([fir, ALL_FIRS]) | came["input"].isin(_EVENTS)]
     return known[fir]
 
 
