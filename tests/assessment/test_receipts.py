@@ -5,6 +5,7 @@ import pytest
 from crmlib import assess, shipped
 from crmlib.errors import InputError
 from crmlib.inputs.edition.loading import load_edition
+from crmlib.inputs.period import Period
 from tests.chapters.test_airspace import labelled, prose
 from tests.support.centres import LOG, edition, sample
 from tests.support.chapters import run_cells
@@ -112,6 +113,15 @@ def test_a_centres_monthly_files_show_its_gaps_though_no_source_names_it(tmp_pat
         edition(tmp_path, files, {"height_deviations": ["a{period}.csv", "b{period}.csv"]})
     )
     assert [row[0] for row in owed(found) if row[2] == "February 2025"] == ["EAST"]
+
+
+def test_a_month_that_lacks_a_centre_is_not_compared_with_a_whole_one(tmp_path):
+    sent = [("WEST", "2025-01"), ("WEST", "2025-02"), ("MID", "2025-02")]
+    files = {f"{fir}{month}.csv": sample(fir, month=month) for fir, month in sent}
+    path = edition(tmp_path, files, {"traffic": ["WEST{period}.csv", "MID{period}.csv"]}, firs=FIRS)
+    with pytest.raises(InputError, match="January 2025 lacks a centre's file"):
+        assess(path).data.earlier(Period.parse("2025-01"), own_traffic=True)
+    assert ["MID", "traffic", "January 2025"] in owed(assess(path, "2025-01"))
 
 
 def test_a_sample_and_a_log_of_the_whole_region_leave_nothing_owed(tmp_path):

@@ -103,6 +103,10 @@ class Data:
     def earlier(self, month: Period, *, own_traffic: bool) -> "Data":
         """The data as they stood in an earlier month, with that month's traffic or this one's."""
         edition = self.edition.at(month if own_traffic else month.rolling(len(self.edition.period)))
+        for kind in self.samples if own_traffic else ():
+            if len(edition.awaited(kind)) > len(self.edition.awaited(kind)):
+                problem = f"{month.label} lacks a centre's file, and cannot be compared"
+                raise edition.error(("inputs", kind), problem, "Add the file.")
         tables = dict(self.tables)
         tables |= {kind: _read(edition, kind) for kind in filter(edition.is_monthly, SUMMARIES)}
         samples = _samples(edition, _network(edition, tables)) if own_traffic else self.samples

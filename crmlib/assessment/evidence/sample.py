@@ -4,7 +4,6 @@ from collections import OrderedDict
 from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numpy as np
@@ -12,7 +11,6 @@ import pandas as pd
 import pyarrow as pa
 
 from crmlib.assessment.core.parameters import Found
-from crmlib.inputs.edition.file_names import stem_of
 from crmlib.inputs.edition.firs import fir_key
 from crmlib.inputs.edition.sections import Settings
 from crmlib.inputs.edition.settings import Edition
@@ -167,7 +165,6 @@ def _sent(records: pd.DataFrame, files: Sequence[InputFile], period: Period) -> 
     sent = sent.astype({"fir": "str", "file": "str"})
     # A row that names no FIR bears its file's name.
     stems = {fir_key(InputFile.at(name.split(INSIDE)[-1]).stem) for name in set(sent["file"])}
-    stems |= {fir_key(stem_of(Path(name.split(INSIDE)[-1]).name)) for name in set(sent["file"])}
     stems -= {key for file in files for key in file.firs}
     named = [fir for fir in set(sent["fir"]) if fir_key(fir) not in stems]
     sent["sender"] = sent["fir"].where(sent["fir"].isin(named))

@@ -9,16 +9,17 @@ _SUFFIXES = re.compile(
     r"(?i)(\.(csv|tsv|txt|tab|dat|xls[xmb]?|ods|jsonl?|ndjson|html?|xml|parquet|zip|tar|tgz))?"
     r"(\.(gz|bz2|xz))?$"
 )
-#: Each series of marks. A number or letter after one gives its place in the series.
+#: Each series of marks. A number or letter after one gives its place in the series. 'New' and
+#: 'old' are none, as they as often mean other rows.
 _SERIES = {
     "version": r"v|ver|version",
     "revision": r"rev|revised|revision|revisad[oa]",
     "amendment": r"amdt|amend|amended|amendment",
     "correction": r"corr|corrected|correction|corregid[oa]|corrigid[oa]|corrig[eé]e?|fixed",
-    "update": r"upd|updated?|actualizad[oa]|atualizad[oa]|new",
+    "update": r"updated|actualizad[oa]|atualizad[oa]",
     "resending": r"re-?sent|re-?send|re-?submitted|re-?submission|re-?issued?|replacement",
     "final": r"final",
-    "draft": r"old|draft|orig|original|superseded|provisional|preliminary",
+    "draft": r"draft|orig|original|superseded|provisional|preliminary",
 }
 _NUMBERED = ("version", "revision", "amendment")
 _EDGE = r"(?:(?<![^\W\d_])|(?-i:(?<=[a-z])(?=[A-Z])))"
@@ -38,10 +39,6 @@ _DATED = [
     re.compile(rf"(?P<month>{_MONTH})[-_. ]?(?P<year>{_YEAR})(?!\d)"),
     re.compile(rf"(?P<year>{_YEAR})[-_./ ]?(?P<month>{_MONTH})"),
 ]
-
-
-def stem_of(name: str) -> str:
-    return _SUFFIXES.sub("", name, count=1)
 
 
 def month_in(name: str) -> str | None:
@@ -65,7 +62,7 @@ class Version:
     @classmethod
     def of(cls, name: str, final: bool = True) -> "Version":
         """Without `final`, that word is no mark."""
-        text, marks = stem_of(name), {}
+        text, marks = _SUFFIXES.sub("", name, count=1), {}
         for series, pattern in _MARKS.items():
             found = [one for one in pattern.finditer(text) if one[0].lower() != "v"]
             if found and (final or series != "final"):

@@ -1,7 +1,6 @@
 """Files that may be versions of each other, where their names do not settle it."""
 
 from collections.abc import Callable, Sequence
-from contextlib import suppress
 from itertools import combinations
 
 import numpy as np
@@ -25,23 +24,33 @@ _ONE_FLIGHT = pd.Timedelta(hours=2)
 def read_latest(files: Sequence[InputFile], read: Callable[[Sequence[InputFile]], Table]) -> Table:
     """Read the files. Stop at one that is a later version by its name, and seems only a part."""
     table = read(files)
-    sheets = table.ledger.files
     for file in (file for file in files if file.replaced and not file.source.replaces):
-        rows = sheets.loc[sheets["file"].str.partition(INSIDE)[0] == file.name, "rows"].sum()
         for old in file.replaced:
-            before = 0
-            with suppress(InputError):  # That may be why it was sent again.
-                before = read([old]).ledger.rows
-            if 2 * rows < before:
-                problem = (
-                    f"by its name it replaces {old.name}, but it has {rows:,} of {before:,} rows"
-                )
+            try:
+                earlier = read([old])
+            except InputError:  # That may be why it was sent again.
+                continue
+            if part := _part_of(earlier, table, file.name):
                 cure = (
                     f"If it replaces the whole, give its source 'replaces: {old.name}'. If it "
                     "holds only the rows that changed or were added, put them in the earlier file."
                 )
+                problem = f"by its name it replaces {old.name}, but it has {part}"
                 raise InputError(file.name, None, problem, cure)
     return table
+
+
+def _part_of(earlier: Table, table: Table, name: str) -> str | None:
+    """How much of the earlier table one file of the other has, if that is under half."""
+    sheets, frame = table.ledger.files, table.frame
+    own = sheets[sheets["file"].str.partition(INSIDE)[0] == name]
+    if 2 * (rows := own["rows"].sum()) < earlier.ledger.rows:
+        return f"{rows:,} of {earlier.ledger.rows:,} rows"
+    if "month" not in frame:
+        return None
+    before = set(earlier.frame["month"].dropna())
+    kept = before & set(frame.loc[frame["file"].isin(own["file"]), "month"])
+    return f"{len(kept)} of {len(before)} months" if 2 * len(kept) < len(before) else None
 
 
 def refuse_contradictions(records: pd.DataFrame, sent: pd.DataFrame) -> None:

@@ -25,7 +25,7 @@ def kept(folder, names, kind="traffic"):
         ("West.csv|WestRev2.csv", "WestRev2.csv"),
         ("a_v1.1.csv|a_v1.2.csv", "a_v1.2.csv"),
         ("a_v2.csv|a_v2_corrected.csv", "a_v2_corrected.csv"),
-        ("a.csv|a_old.csv", "a.csv"),
+        ("a.csv|a_draft.csv", "a.csv"),
         ("a_v3.csv|a_final.csv", "a_final.csv"),
         ("a.csv|corrected/a.csv", "corrected/a.csv"),
     ],
@@ -40,6 +40,7 @@ def test_the_later_name_replaces_the_earlier(tmp_path, names, latest):
         "a (1).csv|a.csv",
         "a_corrected.csv|a_v2.csv",
         "a_1.csv|a_2.csv",
+        "a.csv|a_new.csv|a_old.csv",
         "a.csv|b_rev1.csv",
         "a.csv|a_review.csv",
         "a_V458.csv|a_V459.csv",
@@ -127,10 +128,14 @@ def test_files_that_agree_or_only_touch_are_read(tmp_path):
     assert len(assess(path).tables.flights) == 28
 
 
-def test_a_few_corrected_rows_do_not_replace_a_whole_log(tmp_path):
+@pytest.mark.parametrize(
+    ("month", "kept", "said"), [(2, 1, "1 of 5 rows"), (1, 5, "0 of 1 months")]
+)
+def test_a_part_does_not_replace_a_whole_log(tmp_path, month, kept, said):
     rows = [f"2025-02-0{day},WEST,E,1000,60\n" for day in range(1, 6)]
-    files = {"log.csv": LOG + "".join(rows), "log_corrected.csv": LOG + rows[0]}
-    with pytest.raises(InputError, match="has 1 of 5 rows"):
+    later = "".join(rows[:kept]).replace("2025-02", f"2025-0{month}")
+    files = {"log.csv": LOG + "".join(rows), "log_corrected.csv": LOG + later}
+    with pytest.raises(InputError, match=said):
         assess(edition(tmp_path, files, {"height_deviations": "log*.csv"}))
 
 
