@@ -60,13 +60,15 @@ def match(reports: pd.DataFrame) -> Matches:
 def _candidates(reports: pd.DataFrame) -> np.ndarray:
     """The earlier and later row of each pair that shares a number, or a mark within a day."""
     rows = reports[["number", "month", "call_sign", "fix", "boundary"]]
-    rows = rows.assign(at=reports.index, day=reports["date"].dt.floor("D"))
+    rows = rows.assign(
+        at=reports.index, day=reports["date"].dt.floor("D"), timed=0 * reports["clock_s"].abs()
+    )
     either = pd.concat([rows, rows.assign(day=rows["day"] + pd.Timedelta(days=1))])
     found = [np.empty((0, 2), int)]
     for keys in (
         ["number"],
         ["month", "call_sign"],
-        *(["day", mark] for mark in ("call_sign", "fix", "boundary")),
+        *(["day", mark] for mark in ("call_sign", "fix", "boundary", "timed")),
     ):
         if rows[keys[-1]].isna().all():
             continue
@@ -125,6 +127,7 @@ def _judged(reports: pd.DataFrame, pairs: np.ndarray) -> tuple[np.ndarray, np.nd
     possible |= signed & (same_day | (np.isnan(apart_s) & (days == 1) & two_senders & (place > 0)))
     unsigned = (sign == 0) & (close | (near & two_senders))
     possible |= (place > 0) & (kind >= 0) & (unsigned | (close & two_senders))
+    possible |= (place == 0) & (sign == 0) & (kind >= 0) & close & two_senders
     return sure, likely, possible
 
 
