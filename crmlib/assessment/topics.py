@@ -9,6 +9,7 @@ from typing import Any
 from crmlib.assessment.core.case import Case
 from crmlib.assessment.doubts.finding import Finding
 from crmlib.assessment.evidence.data import Data
+from crmlib.assessment.evidence.firs import within_fir
 from crmlib.assessment.evidence.sample import Sample
 from crmlib.inputs.edition.rooms import HOUSE, rooms
 from crmlib.inputs.edition.settings import Scenario
@@ -81,4 +82,5 @@ def model_of(section: str, settings: Any) -> Model:
 def make_case(data: Data, section: str, settings: Any, as_flown: Any = None) -> Case:
     """One case. Its evidence is gathered under `as_flown`, where those settings differ."""
     model = model_of(section, settings)
-    return model.case(model.gather(data, as_flown or settings), settings)
+    evidence = model.gather(within_fir(data, settings.fir), as_flown or settings)
+    return model.case(evidence, settings)
