@@ -5,7 +5,7 @@
 Each seed simulates a sound month. Every target is then set so that the month's own estimate is 1.2
 times it. Each damage is done at a random strength, alone and with another, and assessed as a user
 would. The same month is also assessed whole, and with 3% of its rows unusable, against wider
-targets.
+targets. `benchmarks.damage_centres` does the like to one centre of three.
 """
 
 import argparse
@@ -248,7 +248,7 @@ def height_reports_ruled_out_without_reason(given: Month, random: Random) -> Non
     reports["excluded"] = np.where(_some(reports, random), "Yes", "")
 
 
-def with_targets(month: Month, sound: Assessment, multiple: float) -> Month:
+def with_targets(month: Any, sound: Assessment, multiple: float) -> Any:
     """A copy whose targets are this multiple of the sound month's estimates."""
     made = month.copy()
     for line in sound.verdicts():
@@ -299,6 +299,10 @@ def main() -> None:
             tally[name].update(str(line.standing) for line in lines if line.tls)
             for line in (line for line in lines if line.doubt):
                 print(f"Seed {seed}, {name}: {line.label}. {line.standing_in_words}")
+    print_table(tally)
+
+
+def print_table(tally: dict[str, Counter[str]]) -> None:
     columns = ("Above TLS", "Not assessed", "provisional", "firm")
     print("| Inputs | Above TLS | Not assessed | Below, provisional | Below, firm |")
     print("|---|--:|--:|--:|--:|")

@@ -36,12 +36,12 @@ def _monthly_files(data: Data, kind: str) -> pd.DataFrame:
     if files.empty or kind not in data.reported:
         return files[:0].assign(own=False, other=False)
     rows, aside = data.reported[kind].dropna(subset="month"), data.ledgers[kind].set_aside
+    rows = pd.concat([rows, aside.loc[aside["kind"] == "Duplicate", ["file"]]], ignore_index=True)
     own = rows["month"] == rows["file"].map(named)
-    repeats = files.index.isin(aside.loc[aside["kind"] == "Duplicate", "file"])
-    share = own.groupby(rows["file"]).mean().reindex(files.index)
-    files = files.assign(own=share > 0, other=(share < 1) | repeats)
-    kept = ~((share <= 0.5) | repeats)
-    return files[kept.groupby(files.index.map(series)).transform("mean") >= 0.5]
+    counts = pd.DataFrame({"own": own, "other": ~own}).groupby(rows["file"]).sum()
+    counts = counts.reindex(files.index, fill_value=0)
+    in_all = counts.groupby(files.index.map(series)).transform("sum")
+    return files.join(counts > 0)[in_all["own"] >= in_all["other"]]
 
 
 def _contradicted(data: Data, kind: str) -> pd.DataFrame:

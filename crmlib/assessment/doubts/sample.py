@@ -39,11 +39,11 @@ def unusable_share(ledger: Ledger) -> float:
     return ledger.lost / (ledger.lost + ledger.used) if ledger.lost else 0.0
 
 
-def of(data: Data, previous: Previous | None) -> Iterator[Finding]:
-    """What bears on every risk that is counted from the traffic."""
+def of(data: Data, previous: Previous | None, fir: str | None = None) -> Iterator[Finding]:
+    """What bears on every risk that is counted from the traffic: all of it, or that of one FIR."""
     yield from senders.of(data)
     if sample := data.sample:
-        sent = _sent(data, sample)
+        sent = _sent(data, sample, fir)
         yield from _lost_rows(sample, sent)
         short = [*_against_returns(data, sample, sent)] if sample.flights else []
         vouched = not short and monitoring.within(data.returns, sample.period) is not None
@@ -74,10 +74,11 @@ def _signs(sample: Sample) -> tuple[list[coverage.Sign], list[Finding]]:
     return [*coverage.signs(traffic, stays), *clocks.signs(traffic, stays)], hours[:1]
 
 
-def _sent(data: Data, sample: Sample) -> pd.DataFrame:
+def _sent(data: Data, sample: Sample, fir: str | None) -> pd.DataFrame:
     if sample.is_tracks:
-        return pd.DataFrame({"rows": [sample.flights], "lost": 0, "used": sample.flights})
-    return senders.rows_by_fir(data, sample)
+        return pd.DataFrame({"rows": [sample.flights], "lost": 0})
+    sent = senders.rows_by_fir(data, sample)
+    return sent.loc[[fir]] if fir in sent.index else sent
 
 
 def _restored(share: float | None) -> Bound | None:
@@ -86,9 +87,11 @@ def _restored(share: float | None) -> Bound | None:
 
 def _lost_rows(sample: Sample, sent: pd.DataFrame) -> Iterator[Finding]:
     """Rows are restored at the share of the sender that lost most, if that is grave."""
-    ledger = sample.traffic.ledger
-    if not (share := unusable_share(ledger)):
+    if sample.is_tracks:
+        sent = sent.assign(lost=sample.traffic.ledger.lost, used=sample.traffic.ledger.used)
+    if not (lost := sent["lost"].sum()):
         return
+    share = in_all = lost / (lost + sent["used"].sum())
     said = (
         f"{share:.1%} of the {'track' if sample.is_tracks else 'traffic'} rows in scope were "
         "unusable and were set aside. Lost rows lower the estimated risk, so the true risk may be "
@@ -99,9 +102,9 @@ def _lost_rows(sample: Sample, sent: pd.DataFrame) -> Iterator[Finding]:
         share = shares.max()
         said += f" They are {share:.0%} of the rows from {shares.idxmax()}."
     bound = _restored(share)
-    if bound and unusable_share(ledger) > _GRAVE and not sample.is_tracks:
+    if bound and in_all > _GRAVE and not sample.is_tracks:
         flown = sample.count(_flights_on_routes)
-        if flown.min() < (1 - coverage.NEARLY_ALL) * (flown.min() + ledger.lost):
+        if flown.min() < (1 - coverage.NEARLY_ALL) * (flown.min() + lost):
             bound, said = None, f"{said} They may be nearly all of route {flown.idxmin()}."
     cure = "Correct the rows that 'crmbook check' lists."
     yield Finding("lost-rows", said, cure, bound, slight=share <= NOTABLE)
@@ -210,7 +213,7 @@ def _against_returns(data: Data, sample: Sample, sent: pd.DataFrame) -> Iterator
     if (returns := data.returns) is None:
         return
     found = [_short(data, sample, returns, sent.sum(), "")]
-    for fir, own in returns.groupby("fir") if returns["fir"].nunique() > 1 else ():
+    for fir, own in returns.groupby("fir") if len(sent) > 1 else ():
         if fir in sent.index:
             one = _short(data, sample, own, sent.loc[str(fir)], f" from {fir}")
             found += [one] if one and not one.slight else []

@@ -18,11 +18,10 @@ _DAYS_ALIKE, _VARIED = 20, 6
 _NAMED = 4
 
 
-def owed(data: Data, kind: str, fir: str | None = None) -> pd.DataFrame:
-    """The ledger's rows of an input that are owed: by every FIR, or to a case of one."""
+def owed(data: Data, kind: str) -> pd.DataFrame:
+    """The ledger's rows of an input that are owed."""
     rows = data.receipts
-    rows = rows[(rows["input"] == kind) & rows["owed"]]
-    return rows[rows["fir"].isin([fir, ALL_FIRS])] if fir else rows
+    return rows[(rows["input"] == kind) & rows["owed"]]
 
 
 def by_whom(rows: pd.DataFrame) -> str:

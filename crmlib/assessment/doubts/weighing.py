@@ -15,6 +15,7 @@ from crmlib.assessment.doubts.finding import (
     traffic_under,
 )
 from crmlib.assessment.evidence.data import Data
+from crmlib.assessment.evidence.firs import within_fir
 from crmlib.assessment.studies.change import Previous
 from crmlib.assessment.topics import asked, model_of
 
@@ -36,7 +37,9 @@ class Review:
 def weigh(data: Data, cases: list[Case], previous: Previous | None) -> Review:
     """Check the inputs, and give each case its `doubts` and `risks_against`."""
     edition, used = data.edition, set[str]()
-    shared = [*sample.of(data, previous)]
+    firs = dict.fromkeys(case.settings.fir for case in cases) or {None: None}
+    of_traffic = {fir: [*sample.of(within_fir(data, fir), previous, fir)] for fir in firs}
+    every = [one for some in of_traffic.values() for one in some]
 
     def keys_of(code: str, section: str | None) -> list[str]:
         return [key for key in (f"{section}.{code}", code) if key in edition.answers_in_force]
@@ -45,17 +48,18 @@ def weigh(data: Data, cases: list[Case], previous: Previous | None) -> Review:
         used.update(keys := keys_of(code, section))
         return edition.answers_in_force[keys[0]] if keys else None
 
-    caveats, weighed, common = [], set[str](), {one.sentence for one in shared}
+    caveats, weighed, common = [], set[str](), {one.sentence for one in every}
     for case in (case for case in cases if case.risks):
+        shared = of_traffic[case.settings.fir]
         open_ = (one for one in shared if not (one.slight or keys_of(one.code, case.section)))
-        findings = [*_findings(data, case, shared, previous)]
+        findings = [*_findings(within_fir(data, case.settings.fir), case, shared, previous)]
         findings += assumptions.overridden(case, [one.bound for one in open_ if one.bound])
         for one in _settle(case, findings, partial(answer, section=case.section)):
             name = f"{case.name}: " * bool(case.name and one.sentence not in common)
             caveats.append(f"{name}{one.sentence} {one.cure}")
         weighed |= {doubt.code for doubt in case.doubts}
     # What is amiss with the sample is said even where no risk could be worked out from it.
-    unweighed = [one for one in shared if not (one.code in weighed or one.slight or one.through)]
+    unweighed = [one for one in every if not (one.code in weighed or one.slight or one.through)]
     remarks = [one.sentence for one in unweighed if not answer(one.code, None)]
     unmatched = [key for key in edition.answers_in_force if key not in used]
     remarks += notes.of(data, cases)

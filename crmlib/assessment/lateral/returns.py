@@ -64,7 +64,7 @@ def _missing(data: Data, case: LateralCase) -> Iterator[Finding]:
     another did.
     """
     window = case.evidence.monitored.window
-    owed = senders.owed(data, "monitoring", case.settings.fir)
+    owed = senders.owed(data, "monitoring")
     owed = owed[owed["month"].isin(window.keys())]
     came = data.receipts.query("input == 'monitoring' and status != 'nothing'")
     came = came[came["month"].isin(window.keys())].groupby("fir").size()
@@ -93,13 +93,13 @@ def _missing(data: Data, case: LateralCase) -> Iterator[Finding]:
         f"No monitoring return gives the flights and LLD of {'; '.join(said)}. The probability "
         "of a gross error rests on the other months.",
         _OBTAIN,
-        _bound(case, max(math.ceil(worst), len(whole), 1), 0),
+        _bound(case, max(math.ceil(worst), len(set().union(whole, *absent.values()))), 0),
     )
 
 
 def _owed_reports(data: Data, case: LateralCase) -> Iterator[Finding]:
     """Single reports that are awaited, or that are owed where no return counts the LLD."""
-    owed = senders.owed(data, "deviation_events", case.settings.fir)
+    owed = senders.owed(data, "deviation_events")
     counted = set()
     if (returns := data.returns) is not None:
         counted = {*returns.dropna(subset="lld")[["fir", "month"]].itertuples(index=False)}

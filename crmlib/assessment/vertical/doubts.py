@@ -1,6 +1,6 @@
 """Checks of a vertical case: its passings, its flight hours and its height deviation reports."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 import pandas as pd
@@ -18,6 +18,7 @@ from crmlib.assessment.doubts.finding import (
     rise,
     small_sample,
 )
+from crmlib.assessment.doubts.senders import senders_of
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.longitudinal.doubts import losses_of_separation
 from crmlib.assessment.vertical import silences
@@ -46,13 +47,13 @@ def of(data: Data, case: VerticalCase) -> Iterator[Finding]:
     yield from _at_one_level(data, case)
     if (reports := case.evidence.reports) is None or "operational_risk" not in case.risks:
         return
-    yield from silences.of(data, case, reports)
+    yield from silences.of(data, reports)
     yield from months.copied(data, "height_deviations", operational=True)
     if len(reports.events):
         yield from _durations(data, case, reports)
         yield from _levels_on_the_way(case)
         yield from _units(data, case)
-        yield from _metres(case)
+        yield from _metres(data, case)
         yield from _hours(case)
         yield from _other_model(case)
     if len(strays := months.strays(data, "height_deviations")):
@@ -190,22 +191,38 @@ def _other_model(case: VerticalCase) -> Iterator[Finding]:
         yield Finding(MODELS, compared.sentence, cure, at_best={"risk": total})
 
 
-def _units(data: Data, case: VerticalCase) -> Iterator[Finding]:
-    """Each file and each FIR is judged on all its durations, of whatever month."""
-    assert case.events is not None
-    rows, events = data.tables["height_deviations"].frame, case.events
-    rows = rows[(rows["deviation_ft"].abs() >= LEVEL_SPACING_FT) & (rows["duration_s"] > 0)]
-    repairs = data.ledgers["height_deviations"].repairs
-    no_unit = set(repairs.loc[repairs["kind"] == "Unit assumed", "file"])
-    chosen = pd.Series(False, events.index)
-    names: list[str] = []
-    for key in ("fir", "file"):
-        for name, own in rows.groupby(key, observed=True)["duration_s"]:
-            counted = (events[key] == name) & ~chosen
-            if not counted.any() or own.quantile(0.75) >= _TOO_BRIEF_S:
-                continue
-            if name in no_unit or _past_chance(own, rows["duration_s"].drop(own.index)):
+def _from_senders(
+    data: Data, events: pd.DataFrame, is_odd: Callable[[str, pd.DataFrame, pd.DataFrame], bool]
+) -> tuple[pd.Series, list[str]]:
+    """Marks the events of each sender and each file that is odd, and names those.
+
+    `is_odd` takes a name, its timed deviations of whatever month, and those of the others.
+    """
+    rows = data.tables["height_deviations"].frame
+    rows = rows[(rows["deviation_ft"].abs() > 0) & (rows["duration_s"] > 0)]
+    chosen, names = pd.Series(False, events.index), list[str]()
+    for key in (senders_of, lambda frame: frame["file"].astype("str")):
+        of_event = key(events)
+        for name, own in rows.groupby(key(rows)):
+            counted = (of_event == name) & ~chosen
+            if counted.any() and is_odd(str(name), own, rows.drop(own.index)):
                 chosen, names = chosen | counted, [*names, str(name)]
+    return chosen, names
+
+
+def _units(data: Data, case: VerticalCase) -> Iterator[Finding]:
+    assert case.events is not None
+    events, repairs = case.events, data.ledgers["height_deviations"].repairs
+    no_unit = set(repairs.loc[repairs["kind"] == "Unit assumed", "file"])
+
+    def too_brief(name: str, *both: pd.DataFrame) -> bool:
+        own, others = (
+            rows.loc[rows["deviation_ft"].abs() >= LEVEL_SPACING_FT, "duration_s"] for rows in both
+        )
+        brief = own.quantile(0.75) < _TOO_BRIEF_S
+        return brief and (name in no_unit or _past_chance(own, others))
+
+    chosen, names = _from_senders(data, events, too_brief)
     if names:
         yield Finding(
             "duration-unit",
@@ -224,20 +241,25 @@ def _past_chance(own: pd.Series, others: pd.Series) -> bool:
     return len(own) > 1 and chance < _BY_CHANCE
 
 
-def _metres(case: VerticalCase) -> Iterator[Finding]:
+def _metres(data: Data, case: VerticalCase) -> Iterator[Finding]:
     """A coordination error leaves a flight whole levels away, which is 300 m but not 300 ft."""
+
+    def in_steps(name: str, own: pd.DataFrame, others: pd.DataFrame) -> bool:
+        steps = own["deviation_ft"].abs() / 302.4  # Between 300 m and 1,000 ft.
+        coordination = own["cause"].str.fullmatch(r"[EF]\d?", na=False)
+        enough = coordination.sum() >= (2 if len(others) else 1)
+        return enough and np.allclose(steps, steps.round(), rtol=0.01, atol=0)
+
     events = case.events
     assert events is not None
-    events = events[(events["deviation_ft"].abs() > 0) & (events["seconds"] > 0)]
-    steps = events["deviation_ft"].abs() / 302.4  # Between 300 m and 1,000 ft.
-    coordination = events["cause"].str.fullmatch(r"[EF]\d?", na=False)
-    if coordination.any() and np.allclose(steps, steps.round(), rtol=0.01, atol=0):
+    chosen, names = _from_senders(data, events, in_steps)
+    if names:
         yield Finding(
             "deviation-unit",
-            "Every timed height deviation is a multiple of 300, as whole levels are in metres. "
-            "Read as feet, they add next to no risk.",
+            f"Every timed height deviation from {listed(names)} is a multiple of 300, as whole "
+            "levels are in metres. Read as feet, they add next to no risk.",
             "Put the right unit in the heading: (ft) or (m).",
-            _at_a_level(case, events.loc[events["distance_ft"] > 0, "seconds"].sum()),
+            _at_a_level(case, events.loc[chosen & (events["distance_ft"] > 0), "seconds"].sum()),
             operational=True,
         )
 

@@ -13,7 +13,6 @@ import pandas as pd
 from crmlib.assessment.doubts import senders
 from crmlib.assessment.doubts.finding import Bound, Finding, in_words
 from crmlib.assessment.evidence.data import Data
-from crmlib.assessment.vertical.case import VerticalCase
 from crmlib.assessment.vertical.height_reports import Reports
 from crmlib.assessment.vertical.prices import ENCOUNTER, POOLED, SUMS
 from crmlib.inputs.kinds.reports import ALL_FIRS
@@ -25,10 +24,10 @@ _KIND = "height_deviations"
 _CURE = "Add the reports, or a NIL row for each month that had none."
 
 
-def of(data: Data, case: VerticalCase, reports: Reports) -> Iterator[Finding]:
+def of(data: Data, reports: Reports) -> Iterator[Finding]:
     window = reports.window.keys()
-    owed = senders.owed(data, _KIND, case.settings.fir)
-    absent = [*_unfiled(data, window, case.settings.fir)]
+    owed = senders.owed(data, _KIND)
+    absent = [*_unfiled(data, window)]
     absent += [(ALL_FIRS, month) for month in window if month not in reports.covered]
     if absent := [one for one in absent if one[1] not in set(owed["month"])]:
         owed = pd.concat([owed, pd.DataFrame(absent, columns=["fir", "month"])])
@@ -53,10 +52,10 @@ def of(data: Data, case: VerticalCase, reports: Reports) -> Iterator[Finding]:
         told = told[["fir", "month", "rows"]]
         yield from (whole := [*_silent_months(reports, told)])
         if all(one.slight for one in whole):
-            yield from _silent_centres(data, case, reports, told)
+            yield from _silent_centres(data, reports, told)
 
 
-def _unfiled(data: Data, window: list[str], fir: str | None) -> Iterator[tuple[str, str]]:
+def _unfiled(data: Data, window: list[str]) -> Iterator[tuple[str, str]]:
     """The months that a series of monthly files lacks, and that its senders sent no other way."""
     rows, series = data.reported[_KIND], defaultdict(list)
     sender = senders.senders_of(rows)
@@ -66,9 +65,8 @@ def _unfiled(data: Data, window: list[str], fir: str | None) -> Iterator[tuple[s
     for path, files in series.items():
         firs = set(sender[rows["file"].isin([file.name for file in files])].dropna())
         heard = {*(file.month for file in files), *rows.loc[sender.isin(firs), "month"]}
-        if not (fir and firs) or fir in firs:
-            name = min(firs) if len(firs) == 1 else path if len(series) > 1 else ALL_FIRS
-            yield from ((name, month) for month in window if month not in heard)
+        name = min(firs) if len(firs) == 1 else path if len(series) > 1 else ALL_FIRS
+        yield from ((name, month) for month in window if month not in heard)
 
 
 def _least_likely(rows: pd.DataFrame, reports: Reports) -> tuple[float, list[str], float]:
@@ -109,9 +107,7 @@ def _silent_months(reports: Reports, told: pd.DataFrame) -> Iterator[Finding]:
         )
 
 
-def _silent_centres(
-    data: Data, case: VerticalCase, reports: Reports, told: pd.DataFrame
-) -> Iterator[Finding]:
+def _silent_centres(data: Data, reports: Reports, told: pd.DataFrame) -> Iterator[Finding]:
     """Each FIR's silence, beside its own other months and beside its share of the flights.
 
     A report that names no FIR speaks for none.
@@ -125,7 +121,7 @@ def _silent_centres(
     count = told.loc[told["month"].isin(window) & told["fir"].isin(firs), "rows"].sum()
     firs |= set(told["fir"])
     found = []
-    for fir in sorted(firs & {case.settings.fir} if case.settings.fir else firs):
+    for fir in sorted(firs):
         own = told[told["fir"] == fir]
         chance, silent, _ = _least_likely(own, reports)
         since = [month for month in window if month > max(own["month"], default="")]
