@@ -44,7 +44,7 @@ def of(data: Data, previous: Previous | None, fir: str | None = None) -> Iterato
     yield from senders.of(data)
     if sample := data.sample:
         sent = _sent(data, sample, fir)
-        yield from _lost_rows(sample, sent)
+        yield from _lost_rows(sample, sent, fir is None)
         short = [*_against_returns(data, sample, sent)] if sample.flights else []
         vouched = not short and monitoring.within(data.returns, sample.period) is not None
         signs, hours = sample.count(_signs)
@@ -56,7 +56,8 @@ def of(data: Data, previous: Previous | None, fir: str | None = None) -> Iterato
                 yield replace(finding, through=_HEAD_ON)
         if sample.flights:
             yield from _days(sample)
-            yield from [*hours, *sample.count(_spread)] if not sample.is_tracks else ()
+            if not sample.is_tracks:
+                yield from [*hours, *sample.count(_spread, fir is None)]
             yield from short
             yield from _against_previous(sample, previous)
     yield from _age(data)
@@ -85,7 +86,7 @@ def _restored(share: float | None) -> Bound | None:
     return Bound(lost=1 / (1 - share)) if share is not None and share <= _MOST_RESTORED else None
 
 
-def _lost_rows(sample: Sample, sent: pd.DataFrame) -> Iterator[Finding]:
+def _lost_rows(sample: Sample, sent: pd.DataFrame, every_route: bool) -> Iterator[Finding]:
     """Rows are restored at the share of the sender that lost most, if that is grave."""
     if sample.is_tracks:
         sent = sent.assign(lost=sample.traffic.ledger.lost, used=sample.traffic.ledger.used)
@@ -104,6 +105,7 @@ def _lost_rows(sample: Sample, sent: pd.DataFrame) -> Iterator[Finding]:
     bound = _restored(share)
     if bound and in_all > _GRAVE and not sample.is_tracks:
         flown = sample.count(_flights_on_routes)
+        flown = flown[(flown > 0) | every_route]
         if flown.min() < (1 - coverage.NEARLY_ALL) * (flown.min() + lost):
             bound, said = None, f"{said} They may be nearly all of route {flown.idxmin()}."
     cure = "Correct the rows that 'crmbook check' lists."
@@ -138,8 +140,8 @@ def _daily_flights(sample: Sample) -> np.ndarray:
     return np.bincount(sample.day_of(sample.traffic.flights))
 
 
-def _spread(sample: Sample) -> list[Finding]:
-    return [*_levels(sample), *_idle_routes(sample)]
+def _spread(sample: Sample, every_route: bool) -> list[Finding]:
+    return [*_levels(sample), *(_idle_routes(sample) if every_route else ())]
 
 
 def _hours_of_the_day(entered_s: np.ndarray, where: str) -> list[Finding]:

@@ -155,7 +155,8 @@ def _pairs(
     assert network is not None
     flown = sample.count(_tracks_flown)
     named = sorted({*places["route_a"], *places["route_b"]})
-    if idle := [route for route in named if not _track(network, route) & flown]:
+    idle = [route for route in named if not _track(network, route) & flown]
+    if idle and not settings.fir:  # One FIR need not hold every route.
         yield Finding(
             "route-without-flights",
             f"No flight is on {listed(idle)}, which the lateral risk pairs with a neighbour.",

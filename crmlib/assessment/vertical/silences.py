@@ -120,8 +120,9 @@ def _silent_centres(data: Data, reports: Reports, told: pd.DataFrame) -> Iterato
     firs = set(flights.index.get_level_values(0))
     count = told.loc[told["month"].isin(window) & told["fir"].isin(firs), "rows"].sum()
     firs |= set(told["fir"])
+    heard = told[told["month"].isin(window)].groupby("fir")["month"].nunique()
     found = []
-    for fir in sorted(firs):
+    for fir in sorted(firs - set(heard.index[heard == len(window)])):
         own = told[told["fir"] == fir]
         chance, silent, _ = _least_likely(own, reports)
         since = [month for month in window if month > max(own["month"], default="")]

@@ -5,13 +5,14 @@ Its flights then meet the wrong ones, and each that it hands over is counted as 
 
 from collections.abc import Iterator
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from crmlib.traffic.arrays import codes
+from crmlib.traffic.arrays import codes, runs
 from crmlib.traffic.counts.coverage import Sign
-from crmlib.traffic.sample import SECONDS_PER_DAY, Traffic
+from crmlib.traffic.sample import SECONDS_PER_DAY, Traffic, cruising_level
 
 CLOCK = "clock-offset"
 _CURE = "Ask which clock is not UTC, and give its offset ('utc_offset'), or correct its dates."
@@ -25,6 +26,17 @@ _NEAR = 0.035
 _BUSY, _PEAKS_HOURS = 300, 3
 #: The correlations of peaks that are alike, and of those that are not.
 _ALIKE, _UNLIKE = 0.7, 0.4
+
+
+class Ends(NamedTuple):
+    """Where and when flights enter, or leave. A `way` is a fix and a direction, and `alike` adds
+    the level and the type, so that call signs are not needed.
+    """
+
+    ways: set[int]
+    way: np.ndarray
+    alike: np.ndarray
+    minute: np.ndarray
 
 
 def signs(traffic: Traffic, stays: pd.DataFrame) -> Iterator[Sign]:
@@ -72,34 +84,35 @@ def _neighbours(traffic: Traffic, stays: pd.DataFrame) -> Iterator[tuple[int, in
     return ((a, b) for a, b in combinations(trees, 2) if trees[a].count_neighbors(trees[b], _NEAR))
 
 
-def _ends(traffic: Traffic, stays: pd.DataFrame, end: str) -> dict[int, pd.DataFrame]:
-    """When each sender's flights make their entry, or their exit.
-
-    `alike` is the same for one fix, level, direction and type, so call signs are not needed.
-    """
+def _ends(traffic: Traffic, stays: pd.DataFrame, end: str) -> dict[int, Ends]:
+    """When each sender's flights make their entry, or their exit."""
     flights, flight = traffic.flights, stays["flight"].to_numpy()
     leg = stays["first" if end == "entry" else "last"].to_numpy()
-    alike = codes(flights[f"{end}_fix"])[flight].astype(np.int64) * 2
-    alike = (alike + codes(flights["direction"])[flight]) * 100
-    alike += (flights[f"{end}_level"].to_numpy()[flight].astype(np.int64) + 5) // 10
-    alike = alike * 2**16 + codes(flights["aircraft_type"])[flight]
+    way = codes(flights[f"{end}_fix"])[flight].astype(np.int64) * 2
+    way += codes(flights["direction"])[flight]
+    level = cruising_level(flights[f"{end}_level"].to_numpy()[flight].astype(np.int64))
+    alike = (way * 2**12 + level) * 2**16 + codes(flights["aircraft_type"])[flight]
     minute = traffic.legs["start_s" if end == "entry" else "end_s"].to_numpy()[leg] / 60
-    ends = pd.DataFrame({"alike": alike, "minute": minute})
-    return {int(str(n)): own for n, own in ends.groupby(codes(stays["sender"]))}
+    rows = pd.Series(way).groupby(codes(stays["sender"])).indices
+    return {
+        int(str(n)): Ends({*pd.unique(way[own]).tolist()}, way[own], alike[own], minute[own])
+        for n, own in rows.items()
+    }
 
 
-def _minutes_apart(leaving: pd.DataFrame | None, coming: pd.DataFrame | None) -> list[float]:
+def _minutes_apart(leaving: Ends | None, coming: Ends | None) -> list[float]:
     """The lags from flights that leave to like ones that come, if far more share one than chance
     would have it, and it is not zero.
     """
-    if leaving is None or coming is None:
+    if leaving is None or coming is None or not (ways := leaving.ways & coming.ways):
         return []
-    leaving = leaving[leaving["alike"].isin(coming["alike"].unique())]
-    if len(leaving) < _ENOUGH / 2:
-        return []
-    step = -(-len(leaving) // _TRIED)
-    both = leaving[::step].merge(coming, on="alike")
-    lags = np.sort((both["minute_y"] - both["minute_x"]).to_numpy())
+    left, came = (np.flatnonzero(np.isin(one.way, [*ways])) for one in (leaving, coming))
+    step = -(-len(left) // _TRIED)
+    left, came = left[::step], came[np.argsort(coming.alike[came], kind="stable")]
+    known, wanted = coming.alike[came], leaving.alike[left]
+    first, last = known.searchsorted(wanted), known.searchsorted(wanted, "right")
+    lags = coming.minute[came[runs(first, last - first)]]
+    lags = np.sort(lags - np.repeat(leaving.minute[left], last - first))
     lags = lags[abs(lags) < _MOST_MINUTES]
     shared = lags.searchsorted(lags + _AGREE_MINUTES, "right") - np.arange(len(lags))
     by_chance = len(lags) * _AGREE_MINUTES / (2 * _MOST_MINUTES)
@@ -126,7 +139,7 @@ def _hours_apart(first: np.ndarray, second: np.ndarray) -> int:
     scale = np.linalg.norm(first, axis=1) * np.linalg.norm(second, axis=1)
     if not scale.all():
         return 0
-    shifts = range(-11, 13)
-    alike = {h: ((np.roll(first, h, axis=1) * second).sum(axis=1) / scale).mean() for h in shifts}
-    hours = max(alike, key=alike.__getitem__)
+    shifted = first[:, (np.arange(24) - np.arange(24)[:, None]) % 24]
+    alike = ((shifted * second[:, None]).sum(axis=2) / scale[:, None]).mean(axis=0)
+    hours = (int(alike.argmax()) + 11) % 24 - 11
     return hours if abs(hours) >= _PEAKS_HOURS and alike[hours] > _ALIKE > _UNLIKE > alike[0] else 0
