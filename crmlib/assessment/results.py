@@ -89,19 +89,23 @@ def of_firs(data: Data, owed: pd.DataFrame) -> dict[str, Any]:
     # An edition of one FIR keeps no traffic of the others.
     flown, samples = firs.flown(data), data.receipts["input"].isin(list(data.samples))
     sampled = set(data.receipts.loc[samples, "fir"])
-    listed, found = {fir.name: fir for fir in data.edition.firs}, {}
-    dates = owed[["fir", "input", "first", "last", "awaited"]].astype({"first": str, "last": str})
+    listed, counted = {fir.name: fir for fir in data.edition.firs}, flown.to_dict("index")
+    found: dict[str, Any] = {}
     for name in data.firs:
-        own = flown[flown.index == name] if name in sampled else None
-        came = data.receipts[data.receipts["fir"] == name].groupby("input", sort=False)
+        own = counted.get(name, {"flights": 0, "hours": 0})
         found[name] = {
             "icao": getattr(listed.get(name), "icao", None),
             "state": getattr(listed.get(name), "state", None),
-            "flights": None if own is None else int(own["flights"].sum()),
-            "hours": None if own is None else float(own["hours"].sum()),
-            "received": {kind: one.set_index("month")["status"].to_dict() for kind, one in came},
-            "owed": records(dates[dates["fir"] == name].drop(columns="fir")),
+            "flights": int(own["flights"]) if name in sampled else None,
+            "hours": float(own["hours"]) if name in sampled else None,
+            "received": {},
+            "owed": [],
         }
+    for row in data.receipts[data.receipts["fir"].isin(data.firs)].itertuples():
+        found[row.fir]["received"].setdefault(row.input, {})[row.month] = row.status
+    dates = owed[["fir", "input", "first", "last", "awaited"]].astype({"first": str, "last": str})
+    for entry in records(dates[dates["fir"].isin(data.firs)]):
+        found[entry.pop("fir")]["owed"].append(entry)
     return found
 
 

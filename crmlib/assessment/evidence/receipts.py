@@ -1,5 +1,6 @@
 """The ledger of what came: for each FIR, input and month."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -70,6 +71,7 @@ class Account:
 
     def __post_init__(self) -> None:
         self.files = {file.name: file for file in self.edition.files(self.kind)}
+        self._months = self.months.keys()
         self.is_sample = INPUTS[self.kind].of == "sample"
         rows = self.rows.assign(file=[name.partition(INSIDE)[0] for name in self.rows["file"]])
         firs = rows["fir"].astype(object)
@@ -87,32 +89,36 @@ class Account:
         by_file = firs.groupby(rows["file"])
         firs = firs.fillna(by_file.transform("first").where(by_file.transform("nunique") == 1))
         self.rows = rows.assign(fir=firs.fillna(given).fillna(ALL_FIRS))
+        self._came: dict[str, dict[str, list[Any]]] = {}
+        for row in self.rows.itertuples():
+            self._came.setdefault(str(row.fir), defaultdict(list))[str(row.month)].append(row)
 
     def entries(self, firs: list[str]) -> Iterator[dict[str, Any]]:
-        came = dict(iter(self.rows.groupby(["fir", "month"])))
         unnamed = ALL_FIRS in set(self.rows["fir"]) or (self._pooled and not firs)
         unnamed = unnamed or any(one.fir is None for ones in self._awaited.values() for one in ones)
         for fir in dict.fromkeys([*firs, *[ALL_FIRS] * bool(unnamed)]):
-            for month in self.months.keys():  # noqa: SIM118
-                yield self._entry(fir, month, came.get((fir, month), self.rows[:0]))
+            due = self._months_due(fir)
+            for month in self._months:
+                yield self._entry(fir, month, month in due)
 
-    def _entry(self, fir: str, month: str, rows: pd.DataFrame) -> dict[str, Any]:
+    def _entry(self, fir: str, month: str, due: bool) -> dict[str, Any]:
+        rows = self._came.get(fir, {}).get(month, [])
         own = [file for file in self._files_of(fir) if file.month == month]
-        names = list(dict.fromkeys([*rows["file"], *(file.name for file in own)]))
+        names = list(dict.fromkeys([*(row.file for row in rows), *(file.name for file in own)]))
         replaced = [old.name for name in names for old in self.files[name].replaced]
         # A month's own file of events, with none in it, says that there were none.
         says_none = len(rows) or (own and not self.is_sample and self.kind != "monitoring")
         status = NIL if says_none else NOTHING
-        if count := int(rows["rows"].sum()):
+        if count := sum(row.rows for row in rows):
             status = REPLACED if replaced else DATA
-        heard = set(rows["date"].dt.strftime("%Y-%m-%d")) if self.is_sample and count else set()
+        heard = {str(row.date.date()) for row in rows} if self.is_sample and count else set()
         days = [f"{month}-{day + 1:02}" for day in range(Period.parse(month).days * bool(heard))]
         awaited = [
             one.path.replace("{period}", month)
             for one in self._awaited[month]
             if (one.fir or ALL_FIRS) == fir
         ]
-        owed = bool(awaited) or (status == NOTHING and self._is_due(fir, month))
+        owed = bool(awaited) or (status == NOTHING and due)
         missing = [day for day in days if day not in heard]
         values = (fir, self.kind, month, status, count, len(heard), missing, names, replaced)
         return dict(zip(COLUMNS, (*values, awaited, owed), strict=True))
@@ -125,7 +131,7 @@ class Account:
     @cached_property
     def _awaited(self) -> dict[str, list[Source]]:
         """Each month's sources that have no file at all. One that names a month is that month's."""
-        months, dated = self.months.keys(), []
+        months, dated = self._months, []
         for one in self.edition.awaited(self.kind):
             fir = one.fir or named_in(one.path, self.spellings)
             dated.append((one.model_copy(update={"fir": fir}), month_in(one.path)))
@@ -140,33 +146,38 @@ class Account:
             return [file for file in unsigned if firs.get(file.name) == {ALL_FIRS}]
         return unsigned
 
-    def _is_due(self, fir: str, month: str) -> bool:
-        """Whether a month of which nothing came is owed, as no other file may hold it."""
-        rows, own = self.rows[self.rows["fir"] == fir], self._files_of(fir)
+    def _months_due(self, fir: str) -> list[str]:
+        """The months that are owed if nothing came of them, as no other file may hold them."""
+        came, own, every = self._came.get(fir, {}), self._files_of(fir), self._months
         if self.kind == "tracks":
-            return bool(own or len(rows))
+            return every if own or came else []
         if self.is_sample or self.kind == "monitoring":
             if fir == ALL_FIRS:  # Rows without a FIR are owed only where none has one.
-                return set(self.rows["fir"]) == {ALL_FIRS}
-            return bool(own or len(rows)) or (fir in self.centres and not self._may_hold_the_rest)
+                return every if self._heard == {ALL_FIRS} else []
+            expected = fir in self.centres and not self._may_hold_the_rest
+            return every if own or came or expected else []
         # A running log is taken to be complete. Monthly files and NIL returns show their gaps.
         logs = own or self._pooled
         if logs and all(file.month for file in logs) and self._are_monthly(logs):
-            return month not in {file.month for file in logs} and (bool(own) or fir in self._heard)
-        returned = rows["month"].isin(self.months.keys())
-        if rows["nil"].any() and 2 * rows.loc[returned, "month"].nunique() >= len(self.months):
-            return fir != ALL_FIRS or self._heard == {ALL_FIRS}
-        return not (logs or len(rows)) and fir in self.centres
+            return sorted(set(every) - {file.month for file in logs}) if own or came else []
+        says_nil = any(row.nil for rows in came.values() for row in rows)
+        if says_nil and 2 * len(came.keys() & every) >= len(every):
+            return every if fir != ALL_FIRS or self._heard == {ALL_FIRS} else []
+        return every if not (logs or came) and fir in self.centres else []
 
     @cached_property
     def _heard(self) -> set[str]:
-        return set(self.rows["fir"])
+        return set(self._came)
+
+    @cached_property
+    def _held(self) -> dict[str, set[str]]:
+        """The months of each file's rows."""
+        return self.rows.groupby("file")["month"].agg(set).to_dict()
 
     def _are_monthly(self, files: list[InputFile]) -> bool:
         """A log may be named for the month in which it was last sent."""
-        held = self.rows.groupby("file")["month"].agg(set)
         return all(
-            "{period}" in f.source.path or held.get(f.name, set()) <= {f.month} for f in files
+            "{period}" in f.source.path or self._held.get(f.name, set()) <= {f.month} for f in files
         )
 
     @cached_property

@@ -53,8 +53,9 @@ class CentreTables:
 
     @cached_property
     def owed(self) -> pd.DataFrame:
-        rows = []
-        for (fir, kind), months in self.receipts.groupby(["fir", "input"], sort=False):
+        rows, every = [], self._data.receipts
+        short = every[every["owed"] | every["missing_days"].map(bool).astype(bool)]
+        for (fir, kind), months in short.groupby(["fir", "input"], sort=False):
             due = months[months["owed"]]
             for first, last in _runs([d for m in due["month"] for d in _days_of(Period.parse(m))]):
                 span = Period.parse(f"{first:%Y-%m}..{last:%Y-%m}")

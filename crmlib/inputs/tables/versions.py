@@ -63,6 +63,9 @@ def refuse_contradictions(records: pd.DataFrame, sent: pd.DataFrame) -> None:
         return
     sizes = sent.groupby("file")["rows"].sum()
     rows = records[records["file"].isin(shared["file"]) & records["date"].isin(shared["date"])]
+    ways = rows.groupby(["entry_fix", "exit_fix", "file"], observed=True).size().reset_index()
+    in_two = ways.loc[ways.duplicated(["entry_fix", "exit_fix"]), "entry_fix"]
+    rows = rows[rows["entry_fix"].isin(in_two)]
     named = rows["call_sign"].notna()
     for part, who in ((rows[named], ["call_sign"]), (rows[~named], ["entry_time", "route"])):
         flight = part.groupby([*_WAY, *who], observed=True, dropna=False, sort=False).ngroup()
