@@ -7,8 +7,9 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from crmlib import assess
+from crmlib import assess, shipped
 from crmlib.errors import InputError
+from tests.support.chapters import run_cells
 from tests.support.editions import lookup, merged, near, ocean, write
 from tests.support.made_up_tracks import PERIOD, fly
 
@@ -147,6 +148,20 @@ def test_one_fir_is_assessed_as_if_only_its_files_had_come(tmp_path, keys):
     assert len(case.events) == 3
     assert case.risks == near(expected.risks)
     assert found.results()["vertical"]["by_fir"]["MID"]["risk"] == near(expected.risk)
+
+
+def test_the_paper_says_who_bore_the_risk_and_who_caused_it(tmp_path):
+    log, sample = LOG + "2024-03-11,,,,,,A,1000,50\n", records().query("FIR != 'WEST'")
+    found = assess(edition(tmp_path, log, sample, firs=BOUNDED))
+    _, blocks = run_cells(shipped.ROOT / "chapters/summary.ipynb", found)
+    tables = {block.label: block.frame for block in blocks if hasattr(block, "frame")}
+    firs, caused = tables["tab-firs"].set_index("FIR"), tables["tab-caused"]
+    assert firs["LHD"].to_dict() == {"WEST": 1, "MID": 3, "EAST": 0, "Not given": 1}
+    assert firs.loc["WEST", "Verdict"] == "Not assessed"
+    assert list(caused.iloc[0])[:3] == ["WEST", "MID", 2]
+    words = " ".join(str(getattr(block, "text", "")) for block in blocks)
+    assert "is above the TLS in MID" in words
+    assert "The sample has no hours for WEST" in words
 
 
 def test_an_unknown_fir_is_refused(tmp_path):
