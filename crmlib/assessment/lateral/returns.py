@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -40,7 +41,7 @@ def of(data: Data, case: LateralCase) -> Iterator[Finding]:
         if len(strays := months.strays(data, "deviation_events")):
             yield months.misdated(strays, _bound(case, int((strays["kind"] == "LLD").sum()), 0))
         yield from _window(data, case)
-        yield from _copied(rows)
+        yield from _copied(case, rows)
         for kind in ("monitoring", "deviation_events"):
             yield from months.copied(data, kind)
         yield from _no_reports(data, case, rows)
@@ -60,7 +61,7 @@ def _bound(case: LateralCase, deviations: int, flights: float) -> Bound:
 def _missing(data: Data, case: LateralCase) -> Iterator[Finding]:
     """A missing return is taken to be as bad as its FIR's worst, and each month to hold an LLD.
 
-    There is no such bound for a file that is awaited, or an FIR that sent under half of what
+    There is no such bound for a file that is awaited, or an FIR that sent under a third of what
     another did.
     """
     window = case.evidence.monitored.window
@@ -68,7 +69,7 @@ def _missing(data: Data, case: LateralCase) -> Iterator[Finding]:
     owed = owed[owed["month"].isin(window.keys())]
     came = data.receipts.query("input == 'monitoring' and status != 'nothing'")
     came = came[came["month"].isin(window.keys())].groupby("fir").size()
-    scant = 2 * owed["fir"].map(came).fillna(0) < came.max()
+    scant = 3 * owed["fir"].map(came).fillna(0) < came.max()
     if (scant | owed["awaited"].map(bool)).any():
         yield senders.withheld("missing-returns", "monitoring return", owed, _OBTAIN)
         return
@@ -113,8 +114,11 @@ def _owed_reports(data: Data, case: LateralCase) -> Iterator[Finding]:
         yield senders.withheld("missing-deviation-reports", "file of LLD", owed[needed], cure)
 
 
-def _copied(rows: pd.DataFrame) -> Iterator[Finding]:
-    """A month whose flights are the last one's exactly, in FIRs whose counts otherwise differ."""
+def _copied(case: LateralCase, rows: pd.DataFrame) -> Iterator[Finding]:
+    """A month whose flights are the last one's exactly, in FIRs whose counts otherwise differ.
+
+    It is bounded as a missing return is.
+    """
     table = rows.pivot_table("flights", "month", "fir")
     table = table.loc[:, (table.nunique() >= (table.count() - 2).clip(5)) & (table.min() > 0)]
     # The chance that two normal counts are equal, for any of the FIRs.
@@ -122,8 +126,10 @@ def _copied(rows: pd.DataFrame) -> Iterator[Finding]:
     same = (table == table.shift()) & (table % 10 > 0)
     chance = len(table) * same.mul(alike).where(same, 1).prod(axis=1)
     for at in np.flatnonzero(chance < _BY_CHANCE):
-        firs = listed(table.columns[same.iloc[at]])
-        yield senders.copy_of("monitoring return", firs, *table.index[at - 1 : at + 1])
+        firs = table.columns[same.iloc[at]]
+        worst = max(int(rows.groupby("fir")["lld"].max()[firs].sum()), 1)
+        found = senders.copy_of("monitoring return", listed(firs), *table.index[at - 1 : at + 1])
+        yield replace(found, bound=_bound(case, worst, 0))
 
 
 def _inflated(data: Data, case: LateralCase, rows: pd.DataFrame) -> Iterator[Finding]:
