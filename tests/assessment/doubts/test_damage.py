@@ -101,7 +101,7 @@ def test_one_track_under_two_names_keeps_every_risk(month, sound):
     name = "one track under two names"
     found = damaged(month, [name], seeded(name)).assess()
     assert [line.risk for line in found.verdicts()] == near([v.risk for v in sound.verdicts()])
-    assert not found.doubts
+    assert [doubt.code for doubt, _ in found.doubts] == [doubt.code for doubt, _ in sound.doubts]
 
 
 def test_sound_inputs_raise_no_doubt(sound):
