@@ -10,7 +10,7 @@ import pytest
 from crmlib import assess, shipped
 from crmlib.errors import InputError
 from tests.support.chapters import run_cells
-from tests.support.editions import lookup, merged, near, ocean, write
+from tests.support.editions import lookup, merged, near, ocean, published, write
 from tests.support.made_up_tracks import PERIOD, fly
 
 FIXES = {"AWEST": 80, "BWEST": 84, "CEAST": 86, "DEAST": 92}
@@ -224,6 +224,16 @@ def test_lateral_deviations_are_borne_by_the_fir_that_had_them(tmp_path):
     assert by_fir["NORTH"]["risk"] == near(
         assess(ocean(tmp_path, files, **keys)).sections["lateral"].risk()
     )
+
+
+def test_one_fir_is_doubted_where_its_routes_have_neighbours_in_another(tmp_path):
+    """In the demonstration, the busy pair N571 and P574 lies astride a boundary."""
+    keys = {"lateral": {"fir": "Centre B"}, "longitudinal": None, "vertical": None}
+    found = assess(published("demo", tmp_path, scenarios=[], text={}, **keys))
+    doubts = {doubt.code: (doubt, worst) for doubt, worst in found.doubts}
+    doubt, worst = doubts["neighbours-in-another-fir"]
+    assert "N571 and P574" in doubt.sentence
+    assert worst["Lateral"] > 100 * found.sections["lateral"].risk()
 
 
 @pytest.mark.skipif(not CLEAN.is_dir(), reason="The case of three centres is not beside the code.")

@@ -29,6 +29,7 @@ _narrowed: "WeakKeyDictionary[Data, dict[str, Data]]" = WeakKeyDictionary()
 @dataclass(eq=False)
 class _OneFir(Data):
     fir: str = ""
+    region: Data | None = None
 
     @cached_property
     def receipts(self) -> pd.DataFrame:
@@ -122,6 +123,11 @@ def of_edition(data: Data) -> Data:
     return within_fir(data, _only_fir(data))
 
 
+def region_of(data: Data) -> Data:
+    """The data of all the FIRs, from which these were taken."""
+    return data.region if isinstance(data, _OneFir) and data.region else data
+
+
 def within_fir(data: Data, fir: str | None) -> Data:
     """The traffic, reports and returns of one FIR. A report that may be its own is kept."""
     if fir is None:
@@ -132,6 +138,7 @@ def within_fir(data: Data, fir: str | None) -> Data:
     if fir not in known:
         known[fir] = replace(
             _OneFir(**{one.name: getattr(data, one.name) for one in fields(Data)}, fir=fir),
+            region=replace(region_of(data)),  # A copy, so that the weak key can be freed.
             tables=_tables(data, data.tables, fir),
             before_scrutiny=_tables(data, data.before_scrutiny, fir),
             samples={

@@ -18,6 +18,7 @@ from crmlib.assessment.doubts.finding import (
 )
 from crmlib.assessment.doubts.sample import SHORT_OF_RETURNS
 from crmlib.assessment.evidence.data import Data
+from crmlib.assessment.evidence.firs import region_of
 from crmlib.assessment.evidence.sample import Sample
 from crmlib.assessment.lateral import returns
 from crmlib.assessment.lateral.case import CORE_AND_TAIL, OVERLAP, LateralCase
@@ -38,6 +39,8 @@ def of(data: Data, case: LateralCase) -> Iterator[Finding]:
         if case.grows_with_traffic:
             yield from _fixes(data.network, case, counted.places)
             yield from _pairs(data, sample, case, counted.places)
+    if case.settings.fir and case.risk is not None and case.grows_with_traffic:
+        yield from _across_the_boundary(data, case)
     yield from _model(case)
     yield from returns.of(data, case)
 
@@ -200,6 +203,33 @@ def _pairs(
                 "Take them out of the pairs of routes ('route_pairs').",
                 bound,
             )
+
+
+def _across_the_boundary(data: Data, case: LateralCase) -> Iterator[Finding]:
+    """One FIR's count misses the neighbours of its flights that fly in another."""
+    settings = case.settings
+    own, region = data.on_routes(settings), region_of(data).on_routes(settings)
+    how = settings.route_pairs, settings.window_minutes, settings.separation_nm
+    if not (own and region and (counted := region.count(count_proximity, *how))):
+        return
+    flown = pd.MultiIndex.from_frame(own.traffic.fix_times[["route", "fix"]].drop_duplicates())
+    a, b = (
+        pd.MultiIndex.from_frame(counted.places[[f"route_{end}", f"fix_{end}"]]).isin(flown)
+        for end in "ab"
+    )
+    if not (a != b).any():
+        return
+    passings = counted.places.loc[a | b, "flights"].sum()
+    bound = _as_counted_at(case, counted, (a | b) * counted.totals["passings"] / max(passings, 1))
+    if rise(case, bound) > 1 + NOTABLE:
+        pairs = counted.places.loc[a != b, ["route_a", "route_b"]].drop_duplicates()
+        yield Finding(
+            "neighbours-in-another-fir",
+            f"{_named([*pairs.itertuples(index=False, name=None)])} lie on either side of the "
+            f"boundary of {settings.fir}, so their occupancy is not counted.",
+            "Assess the lateral risk of the whole region, which gives each FIR its part.",
+            bound,
+        )
 
 
 def _parallel(sample: Sample, separation_nm: float) -> list[tuple[str, str]]:
