@@ -241,3 +241,11 @@ def test_the_case_of_three_centres():
     results = assess(CLEAN / "edition.yml").results()
     for key, one in json.loads((CLEAN / "expected.json").read_text(encoding="utf-8")).items():
         assert lookup(results, key) == near(one["value"], one["relative_tolerance"]), key
+
+
+def test_the_ledger_is_of_the_files_as_they_were_read(tmp_path):
+    expected = assess(ocean(tmp_path)).results()
+    found = assess(ocean(tmp_path))
+    for path in tmp_path.glob("*.csv"):
+        path.unlink()
+    assert found.results() == expected

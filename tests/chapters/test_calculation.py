@@ -72,7 +72,10 @@ def test_a_notebook_runs_on_an_edition_that_does_not_ask_for_it(notebook):
 
 
 def test_the_running_words_are_in_the_chapters(tmp_path):
-    """A word counts if it stands, with two neighbours, in a notebook's source."""
+    """A word counts if it stands, with two neighbours, in a notebook's source.
+
+    The doubts are left out: they are findings, which the terminal and the results file give too.
+    """
 
     def words(text):
         return re.findall("[a-z]{2,}", re.sub(r"\$[^$]*\$|\(#[^)]*\)", " ", text).lower())
@@ -85,9 +88,11 @@ def test_the_running_words_are_in_the_chapters(tmp_path):
     sources += [re.sub(r"\{[^{}]*\}", " ", source) for source in sources]
     written = {triple for source in sources for triple in triples(words(source))}
     found = total = 0
+    doubts = [doubt.sentence for doubt, _ in assess("bay-of-bengal-2011-12").doubts]
     for chapter in manuscript("bay-of-bengal-2011-12", tmp_path).chapters:
         for item in ms.walk(chapter.items):
-            run = words(getattr(item, "text", "") or getattr(item, "caption", ""))
+            text = getattr(item, "text", "") or getattr(item, "caption", "")
+            run = words(re.sub("|".join(map(re.escape, doubts)), " ", text))
             starts = [n for n, triple in enumerate(triples(run)) if triple in written]
             found += len({n + step for n in starts for step in range(3)})
             total += len(run) * (len(run) > 2)

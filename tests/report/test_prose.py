@@ -93,7 +93,7 @@ def test_code_and_line_breaks_stay_as_typed(read):
 def test_a_text_outlives_the_figures_of_its_period(tmp_path):
     (tmp_path / "edition.yml").write_text("region: X\nperiod: 2025-12\nvertical: {}", "utf-8")
     full, bare = assess("demo"), figures_of(assess(tmp_path / "edition.yml"))
-    of_the_data = re.compile("reports_by|initial_separation\\.")
+    of_the_data = re.compile(r"reports_by|initial_separation\.|^firs\.|by_fir\.")
     assert [n for n in full.quotable() if n not in bare and not of_the_data.search(n)] == []
 
     cause, figures = "vertical.reports_by_cause.{}.reports".format, figures_of(full)

@@ -59,6 +59,7 @@ class Data:
     @classmethod
     def read(cls, edition: Edition) -> "Data":
         """Read every input, or raise InputError."""
+        edition = edition.pinned()
         edition.dependencies()  # A missing file is reported before any long read.
         tables = {
             kind: _read(edition, kind)

@@ -264,6 +264,7 @@ class Edition(Open):
     _sha256: str = PrivateAttr("")
     _written_for: Period | None = PrivateAttr(None)
     _lines: dict[Keys, int] = PrivateAttr({})
+    _seen: dict[tuple[str, Path, str], list[Path]] | None = PrivateAttr(None)
 
     @property
     def path(self) -> Path:
@@ -423,6 +424,18 @@ class Edition(Open):
         except ValueError as error:
             raise InputError(self.path, "--period", str(error), "Correct the period.") from None
 
+    def pinned(self) -> "Edition":
+        """A copy that looks for each source once, so that an assessment outlives its files."""
+        copy = self.model_copy()
+        copy._seen = {}
+        return copy
+
+    def _find(self, source: Source, folder: Path, months: Period) -> list[Path]:
+        seen, key = {} if self._seen is None else self._seen, (source.path, folder, str(months))
+        if key not in seen:
+            seen[key] = source.find(folder, months)
+        return list(seen[key])
+
     def error(self, keys: Keys, problem: str, cure: str) -> InputError:
         """An error at these keys of the edition's file."""
         return error_at(self.path, self._lines, keys, problem, cure)
@@ -442,7 +455,7 @@ class Edition(Open):
         """
         folder, needed, firs = self.path.parent, months or self._months_of(kind), self.fir_spellings
         group, sources = "own_inputs" if kind in self.own_inputs else "inputs", self._sources(kind)
-        matches = [source.find(folder, needed) for source in sources]
+        matches = [self._find(source, folder, needed) for source in sources]
         # With no file at all and no centre to ask, a slip in the path is the likelier cause.
         can_wait = kind in SENT and (any(matches) or any(self._sender(s, s.path) for s in sources))
         found, stated = list[InputFile](), dict[Path, set[Path]]()
@@ -470,7 +483,7 @@ class Edition(Open):
         return [
             source.model_copy(update={"fir": self._sender(source, source.path)})
             for source in self._sources(kind)
-            if not source.find(self.path.parent, self._months_of(kind))
+            if not self._find(source, self.path.parent, self._months_of(kind))
         ]
 
     def _sender(self, source: Source, name: str) -> str | None:
@@ -484,13 +497,13 @@ class Edition(Open):
         folder, stated = self.path.parent, dict[Path, set[Path]]()
         spans = months.months() if "{period}" in source.path else [months]
         for name, span in product(source.replaces, spans):
-            for path in source.find(folder, span):
+            for path in self._find(source, folder, span):
                 earlier = Source(path=name)
-                old = earlier.find(folder, span) or earlier.find(path.parent, span)
+                old = self._find(earlier, folder, span) or self._find(earlier, path.parent, span)
                 if not old and "{period}" not in name:
                     cure = "Give the earlier file's path, or remove 'replaces' if it is deleted."
                     raise self.error(keys, f"no file matches '{name}'", cure)
-                if path not in old or len(old) > len(source.find(folder, span)):
+                if path not in old or len(old) > len(self._find(source, folder, span)):
                     others = {one.resolve() for one in old if one != path}
                     stated.setdefault(path.resolve(), set()).update(others)
         return stated
