@@ -130,15 +130,15 @@ class Benchmark:
         book, chapter = root / "book", root / "chapters/lateral.ipynb"
         command = (*CRMBOOK, "build", root / "params/demo.yml", "--format", "html", "--out", book)
         full = self._typical(*command, "--force")
-        for kind, place, form in (
-            ("markdown", "a Markdown cell", "\n\n{}"),
-            ("code", "a code cell", "\nsay('{}')"),
-        ):
+        for kind, place in (("markdown", "a Markdown cell"), ("code", "a prose cell")):
             runs = []
             for number in range(self._repeats):
                 notebook, sentence = nbformat.read(chapter, 4), f"This is {kind} edit {number}."
-                last = [cell for cell in notebook.cells if cell.cell_type == kind][-1]
-                last.source += form.format(sentence)
+                cells = [cell for cell in notebook.cells if cell.cell_type == kind]
+                last = [c for c in cells if kind == "markdown" or c.source.startswith("%%prose")][
+                    -1
+                ]
+                last.source += f"\n\n{sentence}"
                 nbformat.write(notebook, chapter)
                 runs.append(python(*command))
                 if sentence.encode() not in (book / "html/chapters/lateral.html").read_bytes():

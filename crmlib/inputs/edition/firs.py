@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Annotated, Any
 
 from pydantic import AfterValidator, BeforeValidator, Field
@@ -17,6 +18,7 @@ def name_words(text: str) -> list[str]:
     return re.findall(r"[^\W\d_]+|\d+", bare.casefold())
 
 
+@lru_cache(maxsize=4096)
 def fir_key(name: str) -> str:
     """The same for names that differ only in case, accents, spacing or a word such as 'FIR'."""
     words = name_words(name)
