@@ -3,6 +3,7 @@
 from concurrent.futures import ThreadPoolExecutor
 
 from crmlib.assessment.core.case import Section
+from crmlib.assessment.doubts.sample import find_signs
 from crmlib.assessment.evidence.data import Data
 from crmlib.assessment.topics import make_case, topics
 
@@ -19,6 +20,8 @@ def assess_sections(data: Data) -> dict[str, Section]:
             ]
             for name in data.edition.sections
         }
+        if data.sample and counts:  # For the doubts, which are weighed next.
+            thread.submit(data.sample.count, find_signs)
         for name, started in counts.items():
             for one in started:
                 one.result()

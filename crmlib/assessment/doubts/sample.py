@@ -47,7 +47,7 @@ def of(data: Data, previous: Previous | None, fir: str | None = None) -> Iterato
         yield from _lost_rows(sample, sent, fir is None)
         short = [*_against_returns(data, sample, sent)] if sample.flights else []
         vouched = not short and monitoring.within(data.returns, sample.period) is not None
-        signs, hours = sample.count(_signs)
+        signs, hours = sample.count(find_signs)
         for sign in signs:
             finding = Finding(sign.code, sign.sentence, sign.cure, _restored(sign.share))
             if not sign.by_design:
@@ -63,7 +63,7 @@ def of(data: Data, previous: Previous | None, fir: str | None = None) -> Iterato
     yield from _age(data)
 
 
-def _signs(sample: Sample) -> tuple[list[coverage.Sign], list[Finding]]:
+def find_signs(sample: Sample) -> tuple[list[coverage.Sign], list[Finding]]:
     """The signs of missing flights, and the longest daily silence of the whole or of a sender."""
     traffic = sample.traffic
     stays = stretches(traffic)
