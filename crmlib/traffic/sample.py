@@ -11,12 +11,14 @@ import pandas as pd
 from crmlib.inputs.period import Period
 from crmlib.inputs.tables.ledger import Ledger
 from crmlib.models.units import SECONDS_PER_HOUR
-from crmlib.traffic.arrays import codes, combinations
+from crmlib.traffic.arrays import codes
 from crmlib.traffic.network import Network
 
 SECONDS_PER_DAY = 86_400
 #: The frames of `Tallies` that have a day, level, route and fir.
 TALLIED = ("flown", "passed", "crossed", "deviations", "pieces")
+#: A centre with under this share of another's legs on a segment sent them by mistake.
+_STRAYS = 0.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -112,9 +114,16 @@ class Traffic:
 
     @cached_property
     def fir_segments(self) -> pd.DataFrame:
-        """A row of fir and segment for each segment that is flown in an FIR."""
-        _, first = combinations([codes(self.legs["fir"]), self.legs["segment"].to_numpy()])
-        return self.legs[["fir", "segment"]].take(first).dropna()
+        """A row of fir and segment for each segment that is flown in an FIR.
+
+        A few rows that a centre sent of its neighbour's routes do not make them its own.
+        """
+        firs, segment = self.legs["fir"].cat.categories, self.legs["segment"].to_numpy()
+        fir, segments = codes(self.legs["fir"]), int(segment.max(initial=0)) + 1
+        sent = [np.bincount(segment[fir == n], minlength=segments) for n in range(len(firs))]
+        legs = np.reshape(sent, (len(firs), segments))
+        owner, flown = np.nonzero(legs > _STRAYS * legs.max(axis=0, initial=0))
+        return pd.DataFrame({"fir": pd.Categorical.from_codes(owner, firs), "segment": flown})
 
     def select(
         self,

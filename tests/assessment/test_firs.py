@@ -77,6 +77,15 @@ def column(by_fir, key):
     return {name: entry[key] for name, entry in by_fir.items()}
 
 
+def test_a_few_rows_of_a_neighbours_route_move_no_boundary(tmp_path):
+    sample = records()
+    sample.loc[0, "FIR"] = "MID"  # One of WEST's 240 legs from AWEST.
+    log = "Date,Fix,Category,Deviation (ft),Duration (s)\n" + "2024-01-10,AWEST,A,1000,60\n"
+    vertical = assess(edition(tmp_path, sample=sample, log=log)).results()["vertical"]
+    assert vertical["by_fir"]["WEST"]["reports"] == 1
+    assert [spot["name"] for spot in vertical["hot_spots"]] == ["AWEST"]
+
+
 def test_a_flight_counts_in_each_fir_that_it_crosses(tmp_path):
     results = assess(edition(tmp_path)).results()
     assert results["traffic"]["flights"] == 240
