@@ -119,7 +119,8 @@ class Traffic:
         A few rows that a centre sent of its neighbour's routes do not make them its own.
         """
         firs, segment = self.legs["fir"].cat.categories, self.legs["segment"].to_numpy()
-        fir, segments = codes(self.legs["fir"]), int(segment.max(initial=0)) + 1
+        fir = np.where(segment < 0, -1, codes(self.legs["fir"]))  # Tracks have no segments.
+        segments = int(segment.max(initial=0)) + 1
         sent = [np.bincount(segment[fir == n], minlength=segments) for n in range(len(firs))]
         legs = np.reshape(sent, (len(firs), segments))
         owner, flown = np.nonzero(legs > _STRAYS * legs.max(axis=0, initial=0))
